@@ -1,0 +1,1 @@
+"""The least-squares estimator: equations, starting values, datum, iteration, precision."""

@@ -1,0 +1,159 @@
+"""The choices that define the model of an adjustment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..network.options import Options, option
+
+SMALL_ANGLE = "mgon or ″"
+_POSITIVE = (1e-6, 1e6)
+_NOT_NEGATIVE = (0, 1e6)
+
+
+@dataclass(frozen=True)
+class ModelOptions(Options):
+    """Datum, frame and instrument model: what every analysis of observations needs."""
+
+    datum: str = option(
+        "auto",
+        "Datum",
+        "What holds the network. Automatic: fixed or weighted where the stations say so, else "
+        "their datum stations, else free.",
+        choices={
+            "auto": "Automatic",
+            "free": "Free (all stations)",
+            "partial": "Free on the datum stations",
+            "fixed": "Fixed or weighted control",
+        },
+    )
+    observed: str | None = option(
+        None,
+        "Observations are",
+        "In a projected CRS: whether distances and angles are already reduced to the grid, or as "
+        "measured on the ground, in which case they are adjusted on the ellipsoid.",
+        choices={"grid": "Reduced to the grid", "ground": "As measured on the ground"},
+    )
+    apriori: bool = option(
+        False,
+        "A priori precision",
+        "Give precision from the sigmas as stated, without scaling it by s0.",
+        section="Statistics",
+    )
+    confidence: float | None = option(
+        None,
+        "Confidence level",
+        "The probability of the confidence regions; the global test's level is its complement. "
+        "Unset: a Gama file's own, else 0.95.",
+        limits=(0.5, 0.99999),
+        section="Statistics",
+    )
+    refraction: float = option(
+        0.13,
+        "Refraction coefficient",
+        "The k of zenith angles on the ellipsoid. A flat frame has no refraction.",
+        limits=(-10, 10),
+        section="Model",
+    )
+    drop_weak: bool = option(
+        False,
+        "Leave out undetermined stations",
+        "List the stations that the observations do not determine and go on without them, "
+        "instead of refusing.",
+        section="Model",
+    )
+    iterations: int = option(
+        30,
+        "Most iterations",
+        "Refuse a network that has not settled after this many iterations.",
+        limits=(1, 1000),
+        section="Model",
+    )
+    direction_sigma: float | None = option(
+        None,
+        "Direction",
+        "Sigma of a direction or azimuth that has none; an angle gets √2 times it. Unset: 1 mgon.",
+        unit=SMALL_ANGLE,
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    zenith_sigma: float | None = option(
+        None,
+        "Zenith angle",
+        "Sigma of a zenith angle that has none. Unset: that of a direction.",
+        unit=SMALL_ANGLE,
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    centring: float = option(
+        0.0,
+        "Centring",
+        "Centring error across a sight. Over the sight's length it adds, in quadrature, to the "
+        "sigma of directions, angles and azimuths that have none.",
+        unit="mm",
+        limits=_NOT_NEGATIVE,
+        section="Instrument",
+    )
+    distance_sigma: float = option(
+        2.0,
+        "Distance, constant",
+        "The a of a mm + b ppm, for distances that have no sigma.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    distance_ppm: float = option(
+        2.0,
+        "Distance, proportional",
+        "The b of a mm + b ppm, for distances that have no sigma.",
+        unit="ppm",
+        limits=_NOT_NEGATIVE,
+        section="Instrument",
+    )
+    levelling_sigma: float = option(
+        1.0,
+        "Levelling, 1 km",
+        "Sigma of one levelled kilometre, for height differences with a length and no sigma.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    setup_sigma: float = option(
+        0.3,
+        "Levelling, one set-up",
+        "Sigma of one set-up, for height differences with a count of set-ups and no length.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    vector_sigma: float = option(
+        5.0,
+        "Vector, constant",
+        "The a of a mm + b ppm, for each component of a vector that has no covariance.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    vector_ppm: float = option(
+        0.5,
+        "Vector, proportional",
+        "The b of a mm + b ppm, for each component of a vector that has no covariance.",
+        unit="ppm",
+        limits=_NOT_NEGATIVE,
+        section="Instrument",
+    )
+    vector_factor: float = option(
+        1.0,
+        "Vector covariance factor",
+        "Multiplies the stated covariance of every vector: 4 doubles its sigmas.",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    vector_centring: float = option(
+        0.0,
+        "Antenna centring",
+        "Set-up error of each antenna, in every direction. It adds to every vector's covariance.",
+        unit="mm",
+        limits=_NOT_NEGATIVE,
+        section="Instrument",
+    )

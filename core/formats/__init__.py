@@ -1,0 +1,1 @@
+"""Readers and writers of stations and observations, one format a module."""

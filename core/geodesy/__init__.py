@@ -1,0 +1,1 @@
+"""Reference systems and the frames that observations are computed in."""

@@ -1,0 +1,1 @@
+"""What every analysis shares: the network, units, options, errors and result tables."""

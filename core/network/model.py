@@ -1,0 +1,231 @@
+"""The network: stations and observations as read-only columns, in metres and radians."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .arrays import Array, Flags, Floats, Ints, Texts, columns_of, freeze
+from .origins import Origins, Source
+
+AXES = ("east", "north", "height")
+
+
+class Kind(IntEnum):
+    """An observation type. CONTROL is one observed coordinate of a weighted control station."""
+
+    HEIGHT_DIFF = 0
+    DIRECTION = 1
+    ANGLE = 2
+    AZIMUTH = 3
+    DISTANCE = 4
+    SLOPE_DISTANCE = 5
+    ZENITH = 6
+    VECTOR = 7
+    CONTROL = 8
+
+
+KIND_NAMES = np.array([kind.name.lower() for kind in Kind])
+BEARINGS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+ANGULAR = (*BEARINGS, Kind.ZENITH)
+LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+
+
+def _filled(defaults: Mapping[str, Array], given: Mapping[str, Any]) -> dict[str, Any]:
+    """`given` columns cast and broadcast like their `defaults`; anything else passes through."""
+    columns: dict[str, Any] = {**defaults, **given}
+    for name in defaults.keys() & given.keys():
+        like = defaults[name]
+        column = np.asarray(given[name], str if like.dtype.kind == "U" else like.dtype)
+        columns[name] = np.broadcast_to(column, like.shape).copy()
+    return columns
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """One row a station. The n-by-3 columns run east, north, height; NaN means not given.
+
+    `coordinates` are metres whatever the CRS's unit. In a geocentric CRS they are x, y, z, and in
+    a geographic one longitude and latitude in radians, then height; `fixed`, `datum` and `sigma`
+    still run along the station's own east, north and up.
+    """
+
+    id: Texts
+    coordinates: Floats
+    fixed: Flags
+    datum: Flags
+    sigma: Floats
+    role: Texts
+    origins: Origins
+    extra: Mapping[str, Floats] = field(default_factory=dict)
+    """The table's other numeric columns, as written."""
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    @classmethod
+    def of(cls, ids: Sequence[str] | Texts, **columns: Any) -> Stations:
+        """Stations from the columns at hand; the others are empty."""
+        count = len(ids)
+        defaults: dict[str, Array] = {
+            "coordinates": np.full((count, 3), np.nan),
+            "fixed": np.zeros((count, 3), bool),
+            "datum": np.zeros((count, 3), bool),
+            "sigma": np.full((count, 3), np.nan),
+            "role": np.full(count, ""),
+        }
+        origins = Origins.of(Source("stations"), np.arange(1, count + 1))
+        return cls(np.asarray(ids, str), **_filled(defaults, {"origins": origins, **columns}))
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def take(self, rows: Array) -> Stations:
+        columns: dict[str, Any] = {name: c[rows] for name, c in columns_of(self).items()}
+        extra = {name: column[rows] for name, column in self.extra.items()}
+        return replace(self, **columns, origins=self.origins.take(rows), extra=extra)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One row a scalar observation; a vector is three consecutive rows.
+
+    `at` (the tables' `from`), `to` and `back` index the stations, -1 where there is none.
+    `component` is the axis of a vector's or a control row, else 0. `value` is NaN in a plan, and
+    `sigma` where the instrument model is to give it. `length` is in metres, like everything else.
+    An empty `group` stands for the type.
+    """
+
+    kind: Ints
+    component: Ints
+    at: Ints
+    to: Ints
+    back: Ints
+    value: Floats
+    sigma: Floats
+    length: Floats
+    setups: Floats
+    set: Texts
+    from_height: Floats
+    to_height: Floats
+    group: Texts
+    epoch: Texts
+    enabled: Flags
+    correlation: sp.csr_matrix
+    """Correlation coefficients between rows: symmetric, with an empty diagonal."""
+    origins: Origins
+    extra: Mapping[str, Floats] = field(default_factory=dict)
+    """The table's other numeric columns, as written."""
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    @classmethod
+    def of(cls, kind: Sequence[int] | Ints, **columns: Any) -> Observations:
+        """Observations from the columns at hand; the others are empty."""
+        count = len(kind)
+        defaults: dict[str, Array] = {
+            "component": np.zeros(count, int),
+            "enabled": np.ones(count, bool),
+            **{name: np.full(count, -1) for name in ("at", "to", "back")},
+            **{name: np.full(count, np.nan) for name in ("value", "sigma", "length", "setups")},
+            **{name: np.zeros(count) for name in ("from_height", "to_height")},
+            **{name: np.full(count, "") for name in ("set", "group", "epoch")},
+        }
+        given = {
+            "correlation": sp.csr_matrix((count, count)),
+            "origins": Origins.of(Source("observations"), np.arange(1, count + 1)),
+            **columns,
+        }
+        return cls(np.asarray(kind, int), **_filled(defaults, given))
+
+    @classmethod
+    def join(cls, parts: Sequence[Observations]) -> Observations:
+        """The rows of `parts`, which index the same stations, one after another."""
+        columns: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts])
+            for name in columns_of(parts[0])
+        }
+        extra = {
+            name: np.concatenate([p.extra.get(name, np.full(len(p), np.nan)) for p in parts])
+            for name in dict.fromkeys(name for part in parts for name in part.extra)
+        }
+        return cls(
+            **columns,
+            correlation=sp.csr_matrix(sp.block_diag([part.correlation for part in parts])),
+            origins=Origins.join([part.origins for part in parts]),
+            extra=extra,
+        )
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def take(self, rows: Array) -> Observations:
+        columns: dict[str, Any] = {name: c[rows] for name, c in columns_of(self).items()}
+        return replace(
+            self,
+            **columns,
+            correlation=self.correlation[rows][:, rows],
+            origins=self.origins.take(rows),
+            extra={name: column[rows] for name, column in self.extra.items()},
+        )
+
+    def of_kind(self, *kinds: Kind) -> Flags:
+        chosen = np.zeros(len(Kind), bool)
+        chosen[list(kinds)] = True
+        return chosen[self.kind]
+
+    def group_names(self) -> Texts:
+        """Each row's variance group."""
+        return np.where(self.group == "", KIND_NAMES[self.kind], self.group)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Stations, observations and what their source says about them."""
+
+    stations: Stations
+    observations: Observations
+    crs: str = ""
+    """Anything that pyproj reads; empty for local coordinates."""
+    angles: str = "gon"
+    """The job's angle unit, a key of ANGLE_UNITS, in which results are shown."""
+    title: str = ""
+    warnings: tuple[str, ...] = ()
+    """What the reader noticed. Every result repeats these."""
+    apriori: bool = False
+    """The source asks for a priori standard deviations."""
+    confidence: float | None = None
+    """The confidence level that the source asks for."""
+    drop_weak: bool = False
+    """The source's format leaves undetermined stations out, where Nirengi would refuse."""
+
+    def with_stations(self, **columns: Any) -> Network:
+        """A copy with some station columns replaced."""
+        return replace(self, stations=replace(self.stations, **columns))
+
+    def with_observations(self, **columns: Any) -> Network:
+        """A copy with some observation columns replaced."""
+        return replace(self, observations=replace(self.observations, **columns))
+
+    def names(self, stations: Ints) -> Texts:
+        """The ids of `stations`; empty for -1."""
+        return np.append(self.stations.id, "")[stations]
+
+    def describe(self, row: int) -> str:
+        """An observation in words, such as 'distance A → B'."""
+        rows = self.observations
+        kind, component = Kind(rows.kind[row]), rows.component[row]
+        at, to, back = self.names(np.array([rows.at[row], rows.to[row], rows.back[row]]))
+        if kind is Kind.CONTROL:
+            return f"control {AXES[component]} of {at}"
+        if kind is Kind.ANGLE:
+            return f"angle at {at} from {back} to {to}"
+        if kind is Kind.VECTOR:
+            return f"vector d{'xyz'[component]} {at} → {to}"
+        return f"{kind.name.lower().replace('_', ' ')} {at} → {to}"

@@ -1,0 +1,80 @@
+"""Options as self-describing dataclass fields.
+
+The command line, Processing, the dock and the docs are all built from these descriptions, so a
+new field appears in each of them.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from .errors import OptionError, Problem
+
+T = TypeVar("T")
+_TYPES = {"bool": bool, "int": int, "float": float, "str": str, "tuple[str, ...]": tuple}
+
+
+@dataclass(frozen=True)
+class Option:
+    """One field of an options class.
+
+    `type` is bool, int, float, str or tuple (of texts). A default of None means that the value
+    may stay unset. `choices` maps each allowed text to its label. `section` names the fold of the
+    dock that holds the option; the few that matter most have none.
+    """
+
+    name: str
+    type: type
+    default: Any
+    label: str
+    help: str
+    unit: str = ""
+    choices: Mapping[str, str] | None = None
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    section: str = ""
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def fault(self, value: Any) -> str:
+        """What is wrong with `value`, or an empty text."""
+        if value is None and self.default is None:
+            return ""
+        if self.choices is not None:
+            chosen = value if self.type is tuple else (value,)
+            wrong = any(item not in self.choices for item in chosen)
+            return f"is {value!r}; choose from {', '.join(self.choices)}" if wrong else ""
+        if self.type in (int, float):
+            low, high = self.limits
+            good = isinstance(value, (int, float)) and math.isfinite(value) and low <= value <= high
+            return "" if good else f"is {value}; give a number from {low:g} to {high:g}"
+        return ""
+
+
+def option(default: T, label: str, help: str, **more: Any) -> T:
+    """A field of an options class; `more` are `unit`, `choices`, `limits` and `section`."""
+    return dataclasses.field(default=default, metadata={"label": label, "help": help, **more})
+
+
+def describe(options: type[Options]) -> tuple[Option, ...]:
+    """The fields of an options class, in order."""
+    return tuple(
+        Option(f.name, _TYPES[str(f.type).removesuffix(" | None")], f.default, **f.metadata)
+        for f in dataclasses.fields(options)
+    )
+
+
+@dataclass(frozen=True)
+class Options:
+    """The base of the options classes, which refuses values out of range. Pass them by name."""
+
+    def __post_init__(self) -> None:
+        faults = [(o, o.fault(getattr(self, o.name))) for o in describe(type(self))]
+        problems = [Problem(f"{o.label} ({o.flag}) {fault}") for o, fault in faults if fault]
+        if problems:
+            raise OptionError("An option is out of range.", problems)

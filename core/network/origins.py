@@ -1,0 +1,74 @@
+"""Where each row came from, so that a message can point at it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, Ints
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a QGIS layer. `layer_id` is empty for a file."""
+
+    name: str
+    layer_id: str = ""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """One row of a source. `row` counts data rows from 1; `mark` is its line or feature id."""
+
+    source: Source
+    row: int
+    mark: int
+
+    def __str__(self) -> str:
+        word = "feature" if self.source.layer_id else "line"
+        return f"{self.source.name}, row {self.row} ({word} {self.mark})"
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """The origin of every row of a table. `source` indexes `sources`."""
+
+    sources: tuple[Source, ...]
+    source: Ints
+    row: Ints
+    mark: Ints
+
+    @classmethod
+    def of(cls, source: Source, row: Ints, mark: Ints | None = None) -> Origins:
+        """Rows of one source. The marks default to the lines under a one-line header."""
+        return cls((source,), np.zeros(len(row), int), row, row + 1 if mark is None else mark)
+
+    @classmethod
+    def join(cls, parts: Sequence[Origins]) -> Origins:
+        sources = tuple(dict.fromkeys(source for part in parts for source in part.sources))
+        renumbered = [
+            np.array([sources.index(source) for source in part.sources], int)[part.source]
+            for part in parts
+        ]
+        return cls(
+            sources,
+            np.concatenate(renumbered),
+            np.concatenate([part.row for part in parts]),
+            np.concatenate([part.mark for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def __getitem__(self, index: int) -> Origin:
+        source = self.sources[self.source[index]]
+        return Origin(source, int(self.row[index]), int(self.mark[index]))
+
+    def take(self, rows: Array) -> Origins:
+        return Origins(self.sources, self.source[rows], self.row[rows], self.mark[rows])
+
+    def names(self) -> Array:
+        """The name of each row's source."""
+        return np.array([source.name for source in self.sources], str)[self.source]

@@ -1,0 +1,1 @@
+"""How far an adjustment can be trusted."""
