@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Callable
 
+from ..network.language import translate_fields
 from ..network.model import Network
 from ..network.options import Options
 from ..network.progress import Progress
@@ -21,3 +22,6 @@ class Analysis:
     options: type[Options]
     run: Callable[[Network, Any, Progress], Result]
     tables: tuple[TableSpec, ...]
+
+    def __post_init__(self) -> None:
+        translate_fields(self, "title", "help")

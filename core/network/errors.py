@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from .language import tr
 from .origins import Origin
 
 NAMES_SHOWN = 12
@@ -47,7 +48,7 @@ class CancelledError(NirengiError):
     """The user stopped the run."""
 
     def __init__(self) -> None:
-        super().__init__("Cancelled.")
+        super().__init__(tr("Cancelled."))
 
 
 class OptionError(NirengiError):
@@ -103,8 +104,8 @@ def listing(names: Sequence[object] | Iterable[object], most: int = NAMES_SHOWN)
     'A, B and 2 more'
     """
     texts = [str(name) for name in names]
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
+    shown, more = ", ".join(texts[:most]), len(texts) - most
+    return tr("{names} and {count} more", names=shown, count=more) if more > 0 else shown
 
 
 def counted(count: int, noun: str) -> str:
@@ -113,4 +114,4 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "station"), counted(1200, "station")
     ('1 station', '1,200 stations')
     """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {tr(noun if count == 1 else noun + 's')}"

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .arrays import Array, Flags, Floats, Ints, Texts, columns_of, freeze
+from .language import tr
 from .origins import Origins, Source
 
 AXES = ("east", "north", "height")
@@ -31,6 +32,17 @@ class Kind(IntEnum):
 
 
 KIND_NAMES = np.array([kind.name.lower() for kind in Kind])
+KIND_LABELS = (
+    tr("height difference"),
+    tr("direction"),
+    tr("angle"),
+    tr("azimuth"),
+    tr("distance"),
+    tr("slope distance"),
+    tr("zenith angle"),
+    tr("vector"),
+    tr("control"),
+)
 BEARINGS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
 ANGULAR = (*BEARINGS, Kind.ZENITH)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
@@ -223,9 +235,8 @@ class Network:
         kind, component = Kind(rows.kind[row]), rows.component[row]
         at, to, back = self.names(np.array([rows.at[row], rows.to[row], rows.back[row]]))
         if kind is Kind.CONTROL:
-            return f"control {AXES[component]} of {at}"
+            return tr("control {axis} of {at}", axis=tr(AXES[component]), at=at)
         if kind is Kind.ANGLE:
-            return f"angle at {at} from {back} to {to}"
-        if kind is Kind.VECTOR:
-            return f"vector d{'xyz'[component]} {at} → {to}"
-        return f"{kind.name.lower().replace('_', ' ')} {at} → {to}"
+            return tr("angle at {at} from {back} to {to}", at=at, back=back, to=to)
+        part = f" d{'xyz'[component]}" if kind is Kind.VECTOR else ""
+        return f"{KIND_LABELS[kind]}{part} {at} → {to}"

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from .errors import OptionError, Problem
+from .language import tr, translate_fields
 
 T = TypeVar("T")
 _TYPES = {"bool": bool, "int": int, "float": float, "str": str, "tuple[str, ...]": tuple}
@@ -37,6 +38,11 @@ class Option:
     limits: tuple[float, float] = (-math.inf, math.inf)
     section: str = ""
 
+    def __post_init__(self) -> None:
+        translate_fields(self, "label", "help", "unit", "section")
+        if self.choices is not None:
+            object.__setattr__(self, "choices", {k: tr(v) for k, v in self.choices.items()})
+
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
@@ -47,12 +53,15 @@ class Option:
             return ""
         if self.choices is not None:
             chosen = value if self.type is tuple else (value,)
-            wrong = any(item not in self.choices for item in chosen)
-            return f"is {value!r}; choose from {', '.join(self.choices)}" if wrong else ""
+            if any(item not in self.choices for item in chosen):
+                choices = ", ".join(self.choices)
+                return tr("is {value!r}; choose from {choices}", value=value, choices=choices)
         if self.type in (int, float):
             low, high = self.limits
-            good = isinstance(value, (int, float)) and math.isfinite(value) and low <= value <= high
-            return "" if good else f"is {value}; give a number from {low:g} to {high:g}"
+            number = isinstance(value, (int, float)) and math.isfinite(value)
+            if not (number and low <= value <= high):
+                values = {"value": value, "low": low, "high": high}
+                return tr("is {value}; give a number from {low:g} to {high:g}", **values)
         return ""
 
 
@@ -77,4 +86,4 @@ class Options:
         faults = [(o, o.fault(getattr(self, o.name))) for o in describe(type(self))]
         problems = [Problem(f"{o.label} ({o.flag}) {fault}") for o, fault in faults if fault]
         if problems:
-            raise OptionError("An option is out of range.", problems)
+            raise OptionError(tr("An option is out of range."), problems)

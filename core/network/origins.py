@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, Ints
+from .language import tr
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class Origin:
     mark: int
 
     def __str__(self) -> str:
-        word = "feature" if self.source.layer_id else "line"
-        return f"{self.source.name}, row {self.row} ({word} {self.mark})"
+        place = {"source": self.source.name, "row": self.row, "mark": self.mark}
+        if self.source.layer_id:
+            return tr("{source}, row {row} (feature {mark})", **place)
+        return tr("{source}, row {row} (line {mark})", **place)
 
 
 @dataclass(frozen=True, eq=False)

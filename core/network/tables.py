@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, Flags, Floats
+from .language import translate_fields
 from .options import Options
 from .origins import Origins
 from .units import ANGLE_UNITS, DEGREE, MM, PPM
@@ -63,6 +64,9 @@ class Column:
     decimals: int = 2
     brief: bool = False
 
+    def __post_init__(self) -> None:
+        translate_fields(self, "label", "meaning")
+
 
 @dataclass(frozen=True)
 class TableSpec:
@@ -72,6 +76,9 @@ class TableSpec:
     title: str
     meaning: str
     columns: tuple[Column, ...]
+
+    def __post_init__(self) -> None:
+        translate_fields(self, "title", "meaning")
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
