@@ -1,0 +1,59 @@
+"""What differs between QGIS 3.22, 3.40 and 4, so that no other module asks for a version."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsFields
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+RESOURCES = Path(__file__).resolve().parents[1] / "resources"
+QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+
+_VARIANTS = {str: "String", float: "Double", int: "LongLong", bool: "Bool"}
+_META_TYPES = {**_VARIANTS, str: "QString"}
+
+
+def field_type(kind: type) -> Any:
+    """What QgsField takes for str, float, int or bool."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return getattr(QtCore.QMetaType.Type, _META_TYPES[kind])
+    return getattr(QtCore.QVariant.Type, _VARIANTS[kind])
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    """A field that holds str, float, int or bool."""
+    return QgsField(name, field_type(kind))
+
+
+def make_fields(kinds: dict[str, type]) -> QgsFields:
+    fields = QgsFields()
+    for name, kind in kinds.items():
+        fields.append(make_field(name, kind))
+    return fields
+
+
+def is_null(value: object) -> bool:
+    """An empty attribute is NULL on Qt5 and None on Qt6."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def plain(value: Any) -> Any:
+    """An attribute as a Python value: None where it is empty, and dates as Python's own."""
+    if isinstance(value, QtCore.QDateTime):
+        return value.toPyDateTime() if value.isValid() else None
+    if isinstance(value, QtCore.QDate):
+        return value.toPyDate() if value.isValid() else None
+    if isinstance(value, QtCore.QTime):
+        return value.toPyTime() if value.isValid() else None
+    return None if is_null(value) else value
+
+
+def icon_path(name: str) -> str:
+    return str(RESOURCES / "icons" / f"{name}.svg")
+
+
+def icon(name: str) -> QtGui.QIcon:
+    """Icons are loaded by path, since Qt6 has no resource compiler for Python."""
+    return QtGui.QIcon(icon_path(name))
