@@ -1,0 +1,154 @@
+"""A layer's rows as they were at one moment, readable from any thread."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ...core.formats.raw import RawTable
+from ...core.network.errors import FileError, InputError, Problem
+from ...core.network.language import tr
+from ...core.network.origins import Origins, Source
+from ...core.network.progress import Progress, silent
+from ..compat import plain
+
+CRS_PROPERTY = "nirengi/crs"
+"""A layer property: the CRS of the coordinate columns, where the points are only their picture."""
+
+_ROWS_A_REPORT = 2000
+_PLAIN = {str, int, float, bool, type(None)}
+_NOWHERE = (math.nan, math.nan, math.nan)
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """A CRS as pyproj reads it; empty if there is none. A USER code means nothing outside QGIS."""
+    if not crs.isValid():
+        return ""
+    if crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:", "OGC:")):
+        return str(crs.authid())
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+@dataclass(frozen=True, eq=False)
+class LayerSource:
+    """What a worker needs of a layer. It outlives the layer, and includes unsaved edits."""
+
+    source: Source
+    features: QgsVectorLayerFeatureSource
+    headings: tuple[str, ...]
+    count: int
+    mapping: Mapping[str, str]
+    has_points: bool
+    crs: str
+    """The CRS of the layer's points."""
+    column_crs: str
+    """The CRS of its coordinate columns."""
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, mapping: Mapping[str, str] | None = None) -> LayerSource:
+        """Take the snapshot. Call this on the thread that owns the layer."""
+        if not layer.isValid():
+            raise FileError(
+                tr("The layer {name} cannot be read.", name=layer.name()),
+                remedy=tr("Repair its data source in the Layers panel, or choose another layer."),
+            )
+        return cls(
+            source=Source(layer.name(), layer.id()),
+            features=QgsVectorLayerFeatureSource(layer),
+            headings=tuple(layer.fields().names()),
+            count=max(layer.featureCount(), 1),
+            mapping=dict(mapping or {}),
+            has_points=has_points(layer),
+            crs=crs_text(layer.crs()),
+            column_crs=column_crs(layer),
+            warnings=tuple(_notes(layer)),
+        )
+
+    def table(self, with_points: bool = False, progress: Progress = silent) -> RawTable:
+        """Read every row, in the order of the attribute table."""
+        with_points = with_points and self.has_points
+        marks, rows, points = [], [], []
+        for feature in self._features(with_points, progress):
+            marks.append(feature.id())
+            rows.append(feature.attributes())
+            if with_points:
+                points.append(_point(feature))
+        cells = zip(*rows) if rows else [() for _ in self.headings]
+        columns = {heading: _plain(column) for heading, column in zip(self.headings, cells)}
+        origins = Origins.of(self.source, np.arange(1, len(rows) + 1), np.array(marks, np.int64))
+        _refuse_multipoints(points, origins)
+        located = np.array(points, float).reshape(-1, 3) if with_points else None
+        return RawTable(columns, origins, self.mapping, located)
+
+    def _features(self, with_points: bool, progress: Progress) -> Iterator[QgsFeature]:
+        request = QgsFeatureRequest()
+        if not with_points:
+            request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        step = tr("Reading {name}", name=self.source.name)
+        for row, feature in enumerate(self.features.getFeatures(request)):
+            if row % _ROWS_A_REPORT == 0:
+                progress(min(row / self.count, 1.0), step)
+            yield feature
+
+
+def has_points(layer: QgsVectorLayer) -> bool:
+    return bool(layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry)
+
+
+def column_crs(layer: QgsVectorLayer) -> str:
+    """The CRS in which a station layer's coordinates are read, unless the user names another."""
+    return str(layer.customProperty(CRS_PROPERTY, "")) or crs_text(layer.crs())
+
+
+def _notes(layer: QgsVectorLayer) -> Iterator[str]:
+    if layer.subsetString():
+        yield tr(
+            "The layer {name} is filtered ({filter}): the rows that the filter hides are not used.",
+            name=layer.name(),
+            filter=layer.subsetString(),
+        )
+    if layer.isModified():
+        yield tr("The layer {name} has unsaved edits, which are used.", name=layer.name())
+
+
+def _point(feature: QgsFeature) -> tuple[float, float, float] | None:
+    """A feature's x, y and z, or None where it has several points."""
+    geometry = feature.geometry()
+    if geometry.isEmpty():
+        return _NOWHERE
+    if geometry.constGet().nCoordinates() > 1:
+        return None
+    point = geometry.vertexAt(0)
+    return point.x(), point.y(), point.z()
+
+
+def _refuse_multipoints(points: Sequence[object], origins: Origins) -> None:
+    text = tr("The feature has several points.")
+    problems = [Problem(text, (origins[row],)) for row, at in enumerate(points) if at is None]
+    if problems:
+        remedy = tr("Keep one point for each station.")
+        raise InputError(tr("A station can stand on one spot only."), problems, remedy)
+
+
+def _plain(column: Sequence[Any]) -> Sequence[object]:
+    """A column without Qt's types, which the core does not know."""
+    kinds = set(map(type, column))
+    if kinds <= _PLAIN:
+        return column
+    if kinds <= _PLAIN | {QVariant}:
+        return [None if type(cell) is QVariant else cell for cell in column]
+    return [plain(cell) for cell in column]
