@@ -1,7 +1,6 @@
 """Registers the checkout as the package `nirengi`, whatever its folder is called."""
 
 import importlib.util
-import os
 import sys
 from pathlib import Path
 
@@ -10,8 +9,6 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
 OUTSIDE = ROOT.parent / "shared" / "outside"
-
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 if "nirengi" not in sys.modules:
     spec = importlib.util.spec_from_file_location(

@@ -1,0 +1,1 @@
+"""HTML, JSON, CSV and plots of result tables."""
