@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -224,6 +225,17 @@ class Network:
     def with_observations(self, **columns: Any) -> Network:
         """A copy with some observation columns replaced."""
         return replace(self, observations=replace(self.observations, **columns))
+
+    def checksum(self) -> str:
+        """A digest of everything that results depend on; not of where the rows came from."""
+        digest = hashlib.sha256(self.crs.encode())
+        tables = (self.stations, self.observations)
+        columns = [c for t in tables for c in (*columns_of(t).values(), *t.extra.values())]
+        correlation = self.observations.correlation.sorted_indices()
+        for column in (*columns, correlation.data):
+            plain = np.where(np.isnan(column), np.nan, column) if column.dtype == float else column
+            digest.update(np.ascontiguousarray(plain).tobytes())
+        return digest.hexdigest()[:16]
 
     def names(self, stations: Ints) -> Texts:
         """The ids of `stations`; empty for -1."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array, Flags, Floats
 from .language import translate_fields
+from .model import Network
 from .options import Options
 from .origins import Origins
 from .units import ANGLE_UNITS, DEGREE, MM, PPM
@@ -211,6 +212,10 @@ class Result:
     angles: str = "gon"
     map_crs: str = field(default="", repr=False)
     """The plane CRS of the tables' places, as an authority code or WKT; empty if local."""
+    checksum: str = ""
+    """Of the input, as `Network.checksum` gives it."""
+    network: Network | None = field(default=None, repr=False)
+    """A network that the analysis made, such as reduced or simulated observations."""
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name]
