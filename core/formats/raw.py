@@ -20,6 +20,8 @@ class RawTable:
     """The user's own choice of a heading for a field; an empty heading leaves the field out."""
     points: Floats | None = None
     """A point layer's x, y and z in the units of its CRS, NaN where there is none."""
+    warnings: tuple[str, ...] = ()
+    """What was noticed while the cells were read."""
 
 
 @dataclass(frozen=True)
@@ -52,5 +54,11 @@ class InputOptions(Options):
         "Unit of columns",
         "The unit of coordinates, lengths and heights in columns. Sigmas stay in millimetres.",
         choices={"m": "Metres", "ft": "International feet", "us-ft": "US survey feet"},
+        section="Input",
+    )
+    encoding: str = option(
+        "",
+        "Text encoding",
+        "The code page of text tables that are not Unicode, such as cp1250. Empty: cp1254.",
         section="Input",
     )
