@@ -1,0 +1,1 @@
+"""What each analysis draws. `<analysis>.py` has `layers(result)`, which lists MapLayers."""

@@ -1,0 +1,53 @@
+"""Finds an analysis's map by name, and completes it so that no table of the result is missing."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.network.tables import Result, Table
+from ...core.report.shapes import exaggeration
+from . import palette, styles
+from .layer import MapLayer
+
+
+def map_of(result: Result) -> list[MapLayer]:
+    """The result's layers from the top of the legend down."""
+    declared = [layer.drawable() for layer in _declared(result)]
+    layers = [layer for layer in declared if layer is not None]
+    names = {layer.name for layer in layers}
+    others = [table for table in result.tables.values() if table.spec.name not in names]
+    return layers + [_plain(table, visible=not declared) for table in (*others, result.summary)]
+
+
+def suitable_exaggeration(layers: Sequence[MapLayer]) -> float | None:
+    """One round factor for all shapes, chosen for those seen at first; None without shapes."""
+    shaped = [layer for layer in layers if layer.shape is not None]
+    chosen = [layer for layer in shaped if layer.visible] or shaped
+    if not chosen:
+        return None
+    places = [layer.table.places for layer in layers if layer.table.places is not None]
+    points = np.concatenate([p.start for p in places if p.end is None] or [p.start for p in places])
+    return min(
+        exaggeration(points, layer.shape.sizes(layer.table.data), layer.table.places.axes)
+        for layer in chosen
+        if layer.shape is not None and layer.table.places is not None
+    )
+
+
+def _declared(result: Result) -> list[MapLayer]:
+    name = f"{__package__}.{result.analysis}"
+    if importlib.util.find_spec(name) is None:
+        return []
+    return list(importlib.import_module(name).layers(result))
+
+
+def _plain(table: Table, visible: bool) -> MapLayer:
+    lines = table.places is not None and table.places.end is not None
+    symbol = styles.line(palette.GREY) if lines else styles.marker(palette.BLACK)
+    labels = styles.names("id") if "id" in table.data and not lines else None
+    style = styles.single(symbol)
+    return MapLayer(table.spec.name, table.spec.title, table, style, labels, visible=visible)

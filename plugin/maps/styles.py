@@ -1,0 +1,213 @@
+"""Symbols, renderers and labels that the maps share. Sizes are millimetres on paper."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsExpression,
+    QgsFeatureRenderer,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.network.arrays import Floats
+from ...core.network.language import tr
+from ...core.network.tables import Table
+from . import palette
+
+MOST_LABELS = 400
+column = QgsExpression.quotedColumnRef
+
+
+def crowding(stations: int) -> float:
+    """A factor for symbol sizes, so that a dense network does not drown in its markers."""
+    return float(np.interp(np.log10(max(stations, 1)), (1.5, 3.0), (1.0, 0.5)))
+
+
+def marker(
+    colour: str, shape: str = "circle", size: float = 2.0, outline: str = palette.BLACK
+) -> QgsMarkerSymbol:
+    look = {"name": shape, "color": colour, "size": str(size), "outline_color": outline}
+    return QgsMarkerSymbol.createSimple({**look, "outline_width": str(min(0.25, size / 9))})
+
+
+def ring(colour: str, size: float, width: float = 0.6) -> QgsMarkerSymbol:
+    """An open circle that draws the eye to what it surrounds."""
+    look = {"color": "0,0,0,0", "outline_color": colour, "outline_width": str(width)}
+    return QgsMarkerSymbol.createSimple({**look, "size": str(size)})
+
+
+def line(colour: str, width: float = 0.2, dashes: str = "solid") -> QgsLineSymbol:
+    """`dashes` is solid, dash, dot or 'dash dot'."""
+    look = {"line_color": colour, "line_width": str(width), "line_style": dashes}
+    return QgsLineSymbol.createSimple({**look, "capstyle": "flat"})
+
+
+def area(
+    colour: str, opacity: float = 0.0, width: float = 0.3, dashes: str = "solid"
+) -> QgsFillSymbol:
+    """An outline with a tint inside, for ellipses."""
+    look = {"outline_color": colour, "outline_width": str(width), "outline_style": dashes}
+    symbol, tint = QgsFillSymbol.createSimple(look), QColor(colour)
+    tint.setAlphaF(opacity)
+    symbol.setColor(tint)
+    return symbol
+
+
+def marked(symbol: QgsLineSymbol, mark: QgsMarkerSymbol, *places: str) -> QgsLineSymbol:
+    """`symbol` with `mark`, turned along it, at its firstvertex, lastvertex or centralpoint."""
+    for place in places:
+        marks = QgsMarkerLineSymbolLayer.create({"placement": place, "rotate": "1"})
+        marks.setSubSymbol(mark.clone())
+        symbol.appendSymbolLayer(marks)
+    return symbol
+
+
+def arrow(colour: str, width: float = 0.5, dashes: str = "solid") -> QgsLineSymbol:
+    """A line whose head ends at its last vertex."""
+    head = marker(colour, "filled_arrowhead", 2.4 + 3 * width, colour)
+    return marked(line(colour, width, dashes), head, "lastvertex")
+
+
+def bar(colour: str, width: float = 0.5) -> QgsLineSymbol:
+    """An interval with a stroke across each end."""
+    cap = marker(colour, "line", 1 + 2.5 * width, colour)
+    cap.symbolLayer(0).setStrokeWidth(0.8 * width)
+    return marked(line(colour, width), cap, "firstvertex", "lastvertex")
+
+
+def single(symbol: QgsSymbol) -> QgsFeatureRenderer:
+    return QgsSingleSymbolRenderer(symbol)
+
+
+def categorised(
+    table: Table, name: str, classes: Mapping[str, tuple[str, QgsSymbol]]
+) -> QgsFeatureRenderer:
+    """A label and a symbol for each text of a column; the first class is drawn on top.
+
+    The legend lists only those that occur. Any other value takes the last class's symbol.
+    """
+    present = set(np.unique(table[name]).tolist())
+    chosen = {value: classes[value] for value in classes if value in present} or dict(classes)
+    spare = list(classes.values())[-1][1]
+    chosen.update({value: (value, spare) for value in sorted(present - classes.keys())})
+    categories = [
+        QgsRendererCategory(value, _at_level(symbol, len(chosen) - place), label)
+        for place, (value, (label, symbol)) in enumerate(chosen.items())
+    ]
+    renderer = QgsCategorizedSymbolRenderer(name, categories)
+    renderer.setUsingSymbolLevels(len(categories) > 1)
+    return renderer
+
+
+def flagged(
+    name: str, yes: tuple[str, QgsSymbol], no: tuple[str, QgsSymbol], gap: tuple[str, QgsSymbol]
+) -> QgsFeatureRenderer:
+    """A label and a symbol for where a FLAG column is true, false and empty."""
+    state = f"CASE WHEN {column(name)} IS NULL THEN 2 WHEN {column(name)} THEN 0 ELSE 1 END"
+    categories = [
+        QgsRendererCategory(value, symbol, label)
+        for value, (label, symbol) in enumerate((yes, no, gap))
+    ]
+    return QgsCategorizedSymbolRenderer(state, categories)
+
+
+def graduated(
+    expression: str, limits: Sequence[float], symbol: QgsSymbol, unit: str = "", dark: str = "high"
+) -> QgsFeatureRenderer:
+    """Classes divided at `limits`, in shown units, darker and larger towards the `dark` end.
+
+    The outer classes are open, so that no value goes undrawn. Rows without a value are not drawn.
+    """
+    edges = [-1e300, *limits, 1e300]
+    strengths = np.linspace(0, 1, len(edges) - 1)[:: 1 if dark == "high" else -1]
+    ranges = [
+        QgsRendererRange(low, high, _graded(symbol, strength), f"{label} {unit}".strip())
+        for low, high, strength, label in zip(edges, edges[1:], strengths, _class_labels(limits))
+    ]
+    return QgsGraduatedSymbolRenderer(expression, ranges)
+
+
+def round_limits(values: Floats, classes: int = 5) -> list[float]:
+    """Limits of two significant digits that give classes of about equal size."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return [0.0]
+    quantiles = np.quantile(finite, np.arange(1, classes) / classes)
+    return sorted({float(f"{limit:.2g}") for limit in quantiles})
+
+
+def names(name: str = "id", size: float = 8.5) -> QgsVectorLayerSimpleLabeling:
+    """Station names beside their points."""
+    settings = _label_settings(column(name), palette.BLACK, size)
+    settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+    settings.dist = 0.16 * size
+    return QgsVectorLayerSimpleLabeling(settings)
+
+
+def notes(expression: str, colour: str, size: float = 8.5) -> QgsVectorLayerSimpleLabeling:
+    """Level texts on lines or shapes, such as a test value. They win over station names."""
+    settings = _label_settings(expression, colour, size, bold=True)
+    settings.placement = QgsPalLayerSettings.Placement.Horizontal
+    settings.priority = 9
+    return QgsVectorLayerSimpleLabeling(settings)
+
+
+def _label_settings(
+    expression: str, colour: str, size: float, bold: bool = False
+) -> QgsPalLayerSettings:
+    text = QgsTextFormat()
+    font = text.font()
+    font.setBold(bold)
+    text.setFont(font)
+    text.setSize(size)
+    text.setColor(QColor(colour))
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.09 * size)
+    text.buffer().setColor(QColor(palette.WHITE))
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression = expression, True
+    settings.setFormat(text)
+    settings.thinningSettings().setLimitNumberLabelsEnabled(True)
+    settings.thinningSettings().setMaximumNumberLabels(MOST_LABELS)
+    return settings
+
+
+def _at_level(symbol: QgsSymbol, level: int) -> QgsSymbol:
+    copy = symbol.clone()
+    for index in range(copy.symbolLayerCount()):
+        copy.symbolLayer(index).setRenderingPass(level)
+    return copy
+
+
+def _graded(symbol: QgsSymbol, strength: float) -> QgsSymbol:
+    colours = [QColor(colour) for colour in palette.RAMP]
+    stops = [QgsGradientStop(i / (len(colours) - 1), c) for i, c in enumerate(colours)][1:-1]
+    copy = symbol.clone()
+    copy.setColor(QgsGradientColorRamp(colours[0], colours[-1], False, stops).color(strength))
+    if isinstance(copy, QgsMarkerSymbol):
+        copy.setSize(copy.size() * (1 + 0.8 * strength))
+    if isinstance(copy, QgsLineSymbol):
+        copy.setWidth(copy.width() * (1 + 1.5 * strength))
+    return copy
+
+
+def _class_labels(limits: Sequence[float]) -> list[str]:
+    inner = [f"{low:g} – {high:g}" for low, high in zip(limits, limits[1:])]
+    return [tr("up to {limit:g}", limit=limits[0]), *inner, tr("over {limit:g}", limit=limits[-1])]

@@ -1,0 +1,27 @@
+"""Results as a GeoPackage and as a styled layer group."""
+
+from .group import (
+    exaggeration_of,
+    find_group,
+    find_layer,
+    record_of,
+    restore_legends,
+    set_exaggeration,
+    show_result,
+)
+from .record import Record, Written
+from .writing import layer_crs, write_result
+
+__all__ = [
+    "Record",
+    "Written",
+    "exaggeration_of",
+    "find_group",
+    "find_layer",
+    "layer_crs",
+    "record_of",
+    "restore_legends",
+    "set_exaggeration",
+    "show_result",
+    "write_result",
+]

@@ -1,0 +1,209 @@
+"""A written result as a group in the project's layer tree. All of this runs on the main thread.
+
+Groups and layers are known by custom properties, which are saved with the project. The file is
+known by the layers' source, so a project whose folder has moved still finds it.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import (
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.network.errors import FileError
+from ...core.network.language import tr
+from .record import FORMAT, Record, StoredLayer, Written
+from .redrawing import redraw, stored_record
+from .writing import crs_from
+
+_FORMAT, _ANALYSIS, _RUN = "nirengi/format", "nirengi/analysis", "nirengi/run"
+_TEMPORARY, _NAME = "nirengi/temporary", "nirengi/layer"
+_SHOWN_AT_FIRST = "nirengi/visible"
+
+
+def show_result(written: Written, project: QgsProject) -> QgsLayerTreeGroup:
+    """Add the layers as a group, in place of the earlier one of this analysis and file."""
+    _forget_connections(project, written.path)
+    layers = [_open(written, stored, project) for stored in written.record.layers]
+    earlier = [group for group in _groups(project) if _is_replaced(group, written)]
+    group = _new_group(written, project, earlier[0] if earlier else None)
+    ticks = _users_ticks(earlier[0]) if earlier else {}
+    project.addMapLayers(layers, False)
+    _arrange(group, layers, written.record, ticks)
+    for old in earlier:
+        _remove(old, group, project)
+    return group
+
+
+def find_group(project: QgsProject, analysis: str) -> QgsLayerTreeGroup | None:
+    """The group that this analysis made last."""
+    groups = [group for group in _groups(project) if group.customProperty(_ANALYSIS) == analysis]
+    return max(groups, key=_run_of, default=None)
+
+
+def find_layer(group: QgsLayerTreeGroup, name: str) -> QgsVectorLayer | None:
+    """A layer by its MapLayer's name. In a whole table's layer, row i is feature i + 1."""
+    return _layers(group).get(name)
+
+
+def record_of(group: QgsLayerTreeGroup) -> Record:
+    """What the file says of the run: options, verdict, warnings, the input's checksum."""
+    return stored_record(_file_of(group), group.customProperty(_ANALYSIS))
+
+
+def exaggeration_of(group: QgsLayerTreeGroup) -> float | None:
+    """The factor of the group's ellipses, arrows and bars; None if it has none."""
+    try:
+        return record_of(group).exaggeration
+    except FileError:
+        return None
+
+
+def set_exaggeration(group: QgsLayerTreeGroup, factor: float) -> None:
+    """Draw the shapes again from their attributes, in the file, and say so in the legend."""
+    redraw(_file_of(group), group.customProperty(_ANALYSIS), factor)
+    record, layers = record_of(group), _layers(group)
+    for layer in (layers[s.name] for s in record.layers if s.shape and s.name in layers):
+        layer.reload()
+        layer.updateExtents()
+        layer.triggerRepaint()
+    _name_shapes(group, record)
+
+
+def restore_legends(project: QgsProject) -> None:
+    """Take the factors from the files, which may have changed since the project was saved."""
+    for group in _groups(project):
+        with suppress(FileError):  # QGIS itself reports a missing file.
+            _name_shapes(group, record_of(group))
+
+
+def _open(written: Written, stored: StoredLayer, project: QgsProject) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(project.transformContext(), False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(written.uri(stored.name), stored.title, "ogr", options)
+    if not layer.isValid():
+        reason = layer.error().summary() or stored.table
+        raise FileError(tr("{path} cannot be used: {reason}.", path=written.path, reason=reason))
+    style = QDomDocument()
+    style.setContent(written.styles[stored.name])
+    layer.importNamedStyle(style)
+    layer.setCrs(crs_from(written.crs))
+    layer.setCustomProperty(_NAME, stored.name)
+    layer.setCustomProperty(_SHOWN_AT_FIRST, int(stored.visible))
+    return layer
+
+
+def _new_group(
+    written: Written, project: QgsProject, place: QgsLayerTreeGroup | None
+) -> QgsLayerTreeGroup:
+    run = 1 + max(map(_run_of, _groups(project)), default=0)
+    parent = project.layerTreeRoot() if place is None else place.parent()
+    index = 0 if place is None else parent.children().index(place)
+    file = tr("temporary") if written.temporary else written.path.stem
+    group = parent.insertGroup(index, f"{written.record.title} ({file})")
+    group.setCustomProperty(_FORMAT, FORMAT)
+    group.setCustomProperty(_ANALYSIS, written.record.analysis)
+    group.setCustomProperty(_RUN, run)
+    group.setCustomProperty(_TEMPORARY, int(written.temporary))
+    return group
+
+
+def _arrange(
+    group: QgsLayerTreeGroup, layers: list[QgsVectorLayer], record: Record, ticks: dict[str, bool]
+) -> None:
+    """The map's layers in their order, then the plain tables, folded away if there is a map."""
+    tables = group
+    for layer, stored in zip(layers, record.layers):
+        if layer.isSpatial():
+            node = group.addLayer(layer)
+            node.setItemVisibilityChecked(ticks.get(stored.name, stored.visible))
+            node.setExpanded(stored.visible and layer.featureCount() != 0)
+    if group.children():
+        tables = group.addGroup(tr("Tables"))
+        tables.setExpanded(False)
+    for layer in layers:
+        if not layer.isSpatial():
+            tables.addLayer(layer)
+    _name_shapes(group, record)
+
+
+def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:
+    layers = _layers(group)
+    for stored in record.layers:
+        if stored.shape is not None and stored.name in layers:
+            layers[stored.name].setName(f"{stored.title} (×{record.exaggeration:,.10g})")
+
+
+def _users_ticks(group: QgsLayerTreeGroup) -> dict[str, bool]:
+    """The layers that the user has switched on or off."""
+    return {
+        node.layer().customProperty(_NAME): node.itemVisibilityChecked()
+        for node in _nodes(group)
+        if node.itemVisibilityChecked() != bool(int(node.layer().customProperty(_SHOWN_AT_FIRST)))
+    }
+
+
+def _remove(old: QgsLayerTreeGroup, heir: QgsLayerTreeGroup, project: QgsProject) -> None:
+    """Layers that the user has put into the old group move to its heir."""
+    ours = [node.layerId() for node in _nodes(old)]
+    for node in old.findLayers():
+        if node.layerId() not in ours:
+            heir.addChildNode(node.clone())
+    project.removeMapLayers(ours)
+    old.parent().removeChildNode(old)
+
+
+def _is_replaced(group: QgsLayerTreeGroup, written: Written) -> bool:
+    if group.customProperty(_ANALYSIS) != written.record.analysis:
+        return False
+    if written.temporary:
+        return bool(int(group.customProperty(_TEMPORARY, 0)))
+    return any(_path_of(node.layer()) == written.path.resolve() for node in _nodes(group))
+
+
+def _forget_connections(project: QgsProject, path: Path) -> None:
+    """QGIS shares open files between layers, and with them the list of tables as it once was."""
+    for layer in project.mapLayers().values():
+        if layer.providerType() == "ogr" and layer.isValid() and _path_of(layer) == path.resolve():
+            layer.dataProvider().reloadData()
+
+
+def _groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
+    groups, waiting = [], [project.layerTreeRoot()]
+    while waiting:
+        inner = [node for node in waiting.pop().children() if QgsLayerTree.isGroup(node)]
+        groups += [group for group in inner if group.customProperty(_ANALYSIS)]
+        waiting += inner
+    return groups
+
+
+def _nodes(group: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
+    nodes = [node for node in group.findLayers() if node.layer() is not None]
+    return [node for node in nodes if node.layer().customProperty(_NAME)]
+
+
+def _layers(group: QgsLayerTreeGroup) -> dict[str, QgsVectorLayer]:
+    return {node.layer().customProperty(_NAME): node.layer() for node in _nodes(group)[::-1]}
+
+
+def _run_of(group: QgsLayerTreeGroup) -> int:
+    return int(group.customProperty(_RUN, 0))
+
+
+def _file_of(group: QgsLayerTreeGroup) -> Path:
+    for node in _nodes(group):
+        return _path_of(node.layer())
+    raise FileError(tr("The result's layers are gone."), remedy=tr("Run the analysis again."))
+
+
+def _path_of(layer: QgsVectorLayer) -> Path:
+    return Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source())["path"]).resolve()

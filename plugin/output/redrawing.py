@@ -1,0 +1,60 @@
+"""Draws a stored result's shapes again, at another exaggeration, from their attributes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.network.errors import FileError, OptionError
+from ...core.network.language import tr
+from ...core.network.tables import Places
+from ..maps.shapes import Shape
+from . import geometry, geopackage
+from .database import Database, has_table, reading, select, sql, transaction
+from .features import ANCHOR, FACTOR
+from .record import Record, StoredLayer, read_record, store_record
+
+
+def stored_record(path: Path, analysis: str) -> Record:
+    with reading(path) as db:
+        return _required(db, path, analysis)
+
+
+def redraw(path: Path, analysis: str, factor: float) -> None:
+    """Change every shape of the analysis, or none. It may run on any thread."""
+    if not 0 < factor < math.inf:
+        raise OptionError(tr("The exaggeration must be a positive number."))
+    stored_record(path, analysis)
+    with transaction(path) as db:
+        record = _required(db, path, analysis)
+        for layer in record.layers:
+            if layer.shape is not None and has_table(db, layer.table):
+                _redraw_layer(db, layer, layer.shape, float(factor))
+        if record.exaggeration is not None:
+            store_record(db, replace(record, exaggeration=float(factor)))
+
+
+def _required(db: Database, path: Path, analysis: str) -> Record:
+    record = read_record(db, analysis)
+    if record is None:
+        message = tr("{path} no longer holds this result.", path=path)
+        raise FileError(message, remedy=tr("Run the analysis again."))
+    return record
+
+
+def _redraw_layer(db: Database, layer: StoredLayer, shape: Shape, factor: float) -> None:
+    names = ("fid", *ANCHOR, *shape.needs)
+    rows = np.array(db.execute(sql("SELECT {} FROM {}", names, layer.table)).fetchall(), float)
+    if not len(rows):
+        return
+    places = Places(rows[:, 1:3], rows[:, 3:7].reshape(-1, 2, 2))
+    data = {name: column * layer.units[name] for name, column in zip(shape.needs, rows[:, 7:].T)}
+    vertices = shape.vertices(places, data, factor)
+    srs_id = select(db, "gpkg_geometry_columns", "table_name", layer.table)[0]["srs_id"]
+    blobs = geometry.blobs(geometry.POLYGON if shape.closed else geometry.LINE, vertices, srs_id)
+    update = sql("UPDATE {} SET geom = ?, {} = ? WHERE fid = ?", layer.table, FACTOR)
+    db.executemany(update, zip(blobs, [factor] * len(rows), rows[:, 0].astype(int).tolist()))
+    geopackage.set_extent(db, layer.table, geometry.envelopes(vertices))

@@ -1,0 +1,85 @@
+"""A map layer's look as QML: symbols, labels, headings with units, decimals and scale limits."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsEditorWidgetSetup,
+    QgsMemoryProviderUtils,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.network.language import tr
+from ...core.report.shapes import round_number
+from ..compat import make_fields
+from ..maps.layer import MapLayer
+from .features import ANCHOR, FACTOR
+from .geopackage import WKB_TYPES, Schema
+
+MOST_DRAWN = 20_000
+"""About as many features as QGIS draws in a few tenths of a second."""
+_SCREEN_SQUARE_METRES = 0.06
+
+
+def qml(layer: MapLayer, schema: Schema, angles: str, crs: QgsCoordinateReferenceSystem) -> str:
+    """Styles a scratch layer that belongs to the calling thread, and exports that."""
+    fields = make_fields({"fid": int, **schema.fields})
+    blank = QgsMemoryProviderUtils.createMemoryLayer("", fields, WKB_TYPES[schema.geometry])
+    _describe_fields(blank, layer, schema, angles)
+    if schema.geometry:
+        _dress(blank, layer)
+        _limit_scale(blank, layer, crs)
+    blank.setReadOnly(True)
+    document = QDomDocument()
+    blank.exportNamedStyle(document)
+    return str(document.toString())
+
+
+def _describe_fields(blank: QgsVectorLayer, layer: MapLayer, schema: Schema, angles: str) -> None:
+    for index, column in enumerate(layer.table.columns, start=1):
+        blank.setFieldAlias(index, layer.table.heading(column.name, angles))
+        if schema.fields[column.name] is float:
+            number = {"Precision": column.decimals, "AllowNull": True, "Min": -1e15, "Max": 1e15}
+            blank.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", number))
+    if layer.shape is not None:
+        blank.setFieldAlias(blank.fields().indexOf(FACTOR), tr("Exaggeration"))
+    _hide(blank, [name for name in ("fid", *ANCHOR) if name in blank.fields().names()])
+    if "id" in schema.fields:
+        blank.setDisplayExpression('"id"')
+    elif {"from", "to"} <= schema.fields.keys():
+        blank.setDisplayExpression('concat("from", \' → \' || "to")')
+
+
+def _hide(blank: QgsVectorLayer, names: list[str]) -> None:
+    table = blank.attributeTableConfig()
+    table.update(blank.fields())
+    for index in map(blank.fields().indexOf, names):
+        table.setColumnHidden(index, True)
+        blank.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
+    blank.setAttributeTableConfig(table)
+
+
+def _dress(blank: QgsVectorLayer, layer: MapLayer) -> None:
+    if layer.style is not None:
+        blank.setRenderer(layer.style.clone())
+    if layer.labels is not None:
+        blank.setLabeling(layer.labels.clone())
+        blank.setLabelsEnabled(True)
+
+
+def _limit_scale(blank: QgsVectorLayer, layer: MapLayer, crs: QgsCoordinateReferenceSystem) -> None:
+    """Let a crowded layer wait for a zoom. Without a CRS, QGIS's scale means nothing."""
+    places, count = layer.table.places, len(layer.table)
+    if places is None or count <= MOST_DRAWN or layer.essential or not crs.isValid():
+        return
+    metres = QgsUnitTypes.fromUnitToUnitFactor(
+        crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters
+    )
+    width, height = metres * (np.nanmax(places.centre, axis=0) - np.nanmin(places.centre, axis=0))
+    area = max(width * height, 0.1 * max(width, height) ** 2)
+    blank.setScaleBasedVisibility(True)
+    blank.setMaximumScale(0)
+    blank.setMinimumScale(round_number(np.sqrt(area * MOST_DRAWN / count / _SCREEN_SQUARE_METRES)))
