@@ -1,19 +1,14 @@
-"""Multifrontal Cholesky factorisation, which pins the unknowns that the matrix leaves free.
-
-With L the factor of a front's own block and B the factor's rows on its border, the front is kept
-as the panel [L⁻¹; −B L⁻¹], so that solving and inverting need only matrix products. A pinned
-unknown's column of the panel is zero.
-"""
+"""Multifrontal Cholesky factorisation, which pins the unknowns that the matrix leaves free."""
 
 from __future__ import annotations
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import blas, lapack
 
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Floats, Ints
 from ..network.language import tr
 from ..network.progress import Progress, silent
+from .elimination import eliminate, rounding_probes
 from .fronts import Front, reporting
 from .inverse import SelectedInverse, invert
 from .pattern import Pattern
@@ -65,26 +60,43 @@ class Factor:
 
 
 def factorise(
-    pattern: Pattern, fronts: list[Front], normal: sp.spmatrix, tolerance: float, progress: Progress
+    pattern: Pattern,
+    fronts: list[Front],
+    normal: sp.csr_matrix,
+    tolerance: float,
+    progress: Progress,
 ) -> Factor:
     """Eliminate the fronts from the leaves up. Each hands its parent an update on its border."""
-    normal = sp.csr_matrix(normal)
     values = _slot_values(pattern, normal)
-    least = tolerance * np.abs(normal.diagonal()[pattern.order])
+    diagonal = np.abs(normal.diagonal()[pattern.order])
+    least = tolerance * diagonal
+    probes = rounding_probes(diagonal, np.diff(normal.indptr)[pattern.order])
     is_pinned = np.zeros(len(least), bool)
-    panels: list[Floats] = []
-    updates: dict[int, Floats] = {}
+    panels = []
+    squares = _Squares(fronts)
     step = tr("Solving the normal equations")
     for number, front in reporting(fronts, range(len(fronts)), progress, step):
-        square = np.zeros((len(front.index), len(front.index)))
-        square.ravel()[front.place] = values[front.stored]
-        for child in front.children:
-            fronts[child].add_update(updates.pop(child), square)
-        panel, update, is_pinned[front.own] = _eliminate(square.T, least[front.own])
+        square, own = squares[number], front.own
+        del squares[number]
+        square.ravel()[front.place] += values[front.stored]
+        panel, update, is_pinned[own] = eliminate(square.T, least[own], probes[own])
         panels.append(panel)
-        updates[number] = update.T
+        if len(update):
+            front.add_update(update.T, squares[front.parent])
+            probes[front.border] += panel[front.width :] @ probes[own]
     pinned = np.sort(pattern.order[is_pinned])
     return Factor(pattern, fronts, panels, pinned, normal[pinned])
+
+
+class _Squares(dict[int, Floats]):
+    """The fronts being assembled. Updates are added at once, as a hub's would fill the memory."""
+
+    def __init__(self, fronts: list[Front]) -> None:
+        self._fronts = fronts
+
+    def __missing__(self, number: int) -> Floats:
+        size = len(self._fronts[number].index)
+        return self.setdefault(number, np.zeros((size, size)))
 
 
 def _slot_values(pattern: Pattern, normal: sp.csr_matrix) -> Floats:
@@ -93,40 +105,4 @@ def _slot_values(pattern: Pattern, normal: sp.csr_matrix) -> Floats:
     rows, columns = pattern.rank.repeat(np.diff(normal.indptr)), pattern.rank[normal.indices]
     used = (rows <= columns) & (normal.data != 0)
     slots = pattern.find(rows[used], columns[used])
-    return np.bincount(slots, normal.data[used], pattern.slots.nnz)
-
-
-def _eliminate(square: Floats, least: Floats) -> tuple[Floats, Floats, Flags]:
-    """The panel, the update and the pinned columns of a front, from its lower triangle."""
-    width = len(least)
-    root, pinned = _cholesky(square[:width, :width], least)
-    panel = np.empty((len(square), width), order="F")
-    panel[:width] = inverse = lapack.dtrtri(root, lower=1)[0]
-    update = np.zeros((0, 0))
-    if width < len(square):
-        below = blas.dtrsm(1.0, root, square[width:, :width], side=1, lower=1, trans_a=1)
-        below[:, pinned] = 0.0
-        update = blas.dsyrk(-1.0, below, 1.0, square[width:, width:], lower=1)
-        panel[width:] = blas.dtrmm(-1.0, inverse, below, side=1, lower=1, overwrite_b=1)
-    panel[:, pinned] = 0.0
-    return panel, update, pinned
-
-
-def _cholesky(block: Floats, least: Floats) -> tuple[Floats, Flags]:
-    """The lower factor, in which a pinned unknown has the row and column of the identity."""
-    root, failed = lapack.dpotrf(block, lower=1)
-    if failed or not (root.diagonal() ** 2 > least).all():
-        return _pinning_cholesky(block, least)
-    return root, np.zeros(len(least), bool)
-
-
-def _pinning_cholesky(block: Floats, least: Floats) -> tuple[Floats, Flags]:
-    """Column by column, because LAPACK cannot step over a pivot."""
-    root, pinned = np.zeros(block.shape, order="F"), np.zeros(len(least), bool)
-    for k in range(len(least)):
-        column = block[k:, k] - root[k:, :k] @ root[k, :k]
-        if column[0] > least[k]:
-            root[k:, k] = column / np.sqrt(column[0])
-        else:
-            pinned[k], root[k, :k], root[k, k] = True, 0.0, 1.0
-    return root, pinned
+    return np.asarray(np.bincount(slots, normal.data[used], pattern.slots.nnz), float)

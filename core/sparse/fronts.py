@@ -35,6 +35,7 @@ class Front:
     place: Ints
     children: list[int]
     level: int
+    parent: int = -1
     in_parent: Ints = field(init=False)
     runs: list[tuple[slice, slice]] = field(default_factory=list)
 
@@ -46,8 +47,9 @@ class Front:
     def work(self) -> float:
         return FRONT_WORK + self.width * len(self.index) ** 2
 
-    def attach(self, parent_index: Ints) -> None:
+    def attach(self, parent: int, parent_index: Ints) -> None:
         """Find the border in the parent, as a few runs of consecutive columns where it can be."""
+        self.parent = parent
         self.in_parent = at = parent_index.searchsorted(self.border)
         cuts = [0, *((at[1:] - at[:-1] != 1).nonzero()[0] + 1).tolist(), len(at)]
         if (len(cuts) - 1) ** 2 * SLICE_COST < len(at) ** 2:
@@ -94,9 +96,19 @@ def _front(own: slice, children: list[int], fronts: list[Front], slots: sp.csr_m
     index = touched[np.concatenate([[True], touched[1:] != touched[:-1]])].astype(np.intp)
     rows = np.arange(0, width * len(index), len(index)).repeat(bounds[1:] - bounds[:-1])
     for child in children:
-        fronts[child].attach(index)
+        fronts[child].attach(len(fronts), index)
     level = max((fronts[child].level + 1 for child in children), default=0)
     return Front(own, width, index, stored, rows + index.searchsorted(columns), children, level)
+
+
+def working_entries(fronts: Sequence[Front]) -> int:
+    """The most entries that squares hold at once. A square lives while its later children do."""
+    peaks: list[int] = []
+    for front in fronts:
+        size = len(front.index) ** 2
+        *later, first = [peaks[child] for child in front.children] or [0]
+        peaks.append(max(3 * size, first, size + max(later, default=0)))
+    return max(peaks, default=0)
 
 
 def reporting(

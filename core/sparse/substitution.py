@@ -7,7 +7,7 @@ dense products front by front are faster, and the loop's cost no longer shows.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,12 +22,12 @@ SMALL_PANEL = 12000
 
 
 class Step(NamedTuple):
-    """`panel` maps the columns `own` to the columns `index`."""
+    """`panel` maps the columns `own` to the columns `reach`. It is dense or sparse."""
 
     own: slice | Ints
-    index: Ints
-    panel: Floats | sp.spmatrix
-    transposed: Floats | sp.spmatrix
+    reach: Ints
+    panel: Any
+    transposed: Any
 
 
 class Substitution:
@@ -40,12 +40,12 @@ class Substitution:
     def apply(self, x: Floats) -> None:
         """Overwrite right-hand sides, whose rows are in elimination order, with the solutions."""
         steps = self._dense if x.ndim > 1 and x.shape[1] >= MANY_SIDES else self._batched
-        for own, index, panel, _ in steps:
+        for own, reach, panel, _ in steps:
             change = panel @ x[own]
             x[own] = 0.0
-            x[index] += change
-        for own, index, _, transposed in reversed(steps):
-            x[own] = transposed @ x.take(index, 0)
+            x[reach] += change
+        for own, reach, _, transposed in reversed(steps):
+            x[own] = transposed @ x.take(reach, 0)
 
     @cached_property
     def _batched(self) -> list[Step]:
@@ -64,16 +64,16 @@ def _batch(steps: list[Step]) -> list[Step]:
 
 def _joined(steps: list[Step]) -> Step:
     """Independent dense steps as one sparse step, without their zeros."""
-    index = np.unique(np.concatenate([step.index for step in steps]))
+    reach = np.flatnonzero(np.bincount(np.concatenate([step.reach for step in steps])))
     rows, values, own, counts = [], [], [], []
     for step in steps:
         filled = step.transposed != 0
-        at = index.searchsorted(step.index).astype(np.int32)
+        at = reach.searchsorted(step.reach).astype(np.int32)
         rows.append(np.broadcast_to(at, filled.shape)[filled])
         values.append(step.transposed[filled])
-        own.append(step.index[: len(filled)])
-        counts.append(filled.sum(1))
+        own.append(step.reach[: len(filled)])
+        counts.append(filled.sum(axis=1))
     starts = np.r_[0, np.concatenate(counts).cumsum()]
-    shape = len(index), len(starts) - 1
+    shape = len(reach), len(starts) - 1
     panel = sp.csc_matrix((np.concatenate(values), np.concatenate(rows), starts), shape)
     return Step(np.concatenate(own), index, panel, panel.T)

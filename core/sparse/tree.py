@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import scipy.sparse as sp
 
 from ..network.arrays import Ints
+from ..network.progress import Progress
 
 FREE_ZEROS = 2000
 """Zeros that any front may store."""
@@ -42,12 +43,14 @@ class Group:
         return True
 
 
-def assembly_tree(later: sp.csr_matrix, widths: Ints) -> list[Group]:
+def assembly_tree(later: sp.csr_matrix, widths: Ints, progress: Progress, step: str) -> list[Group]:
     """Groups in post-order. Row k of `later` has node k and its neighbours eliminated after it."""
     starts, neighbours, width = later.indptr.tolist(), later.indices.tolist(), widths.tolist()
     waiting: dict[int, list[tuple[Group, set[int]]]] = {}
     roots = []
     for node, own in enumerate(width):
+        if node % 2048 == 0:
+            progress(node / len(width), step)
         children = waiting.pop(node, [])
         reach = _union([reach for _, reach in children])
         reach.update(neighbours[starts[node] : starts[node + 1]])
