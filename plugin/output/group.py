@@ -55,6 +55,10 @@ def find_layer(group: QgsLayerTreeGroup, name: str) -> QgsVectorLayer | None:
     return _layers(group).get(name)
 
 
+def is_result(layer: QgsVectorLayer) -> bool:
+    return bool(layer.customProperty(_NAME))
+
+
 def record_of(group: QgsLayerTreeGroup) -> Record:
     """What the file says of the run: options, verdict, warnings, the input's checksum."""
     return stored_record(_file_of(group), group.customProperty(_ANALYSIS))
