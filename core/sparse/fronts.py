@@ -36,7 +36,7 @@ class Front:
     children: list[int]
     level: int
     parent: int = -1
-    in_parent: Ints = field(init=False)
+    in_parent: Ints = field(init=False, repr=False)
     runs: list[tuple[slice, slice]] = field(default_factory=list)
 
     @property

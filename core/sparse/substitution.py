@@ -76,4 +76,4 @@ def _joined(steps: list[Step]) -> Step:
     starts = np.r_[0, np.concatenate(counts).cumsum()]
     shape = len(reach), len(starts) - 1
     panel = sp.csc_matrix((np.concatenate(values), np.concatenate(rows), starts), shape)
-    return Step(np.concatenate(own), index, panel, panel.T)
+    return Step(np.concatenate(own), reach, panel, panel.T)

@@ -72,10 +72,11 @@ def test_each_loose_part_pins_one_unknown_at_any_scale(seed, nodes, density):
     np.testing.assert_allclose(blocks, expected[links[:, None], links[:, :, None]], atol=1e-9)
 
 
-def test_wide_fronts_agree_with_dense_algebra():
-    node, links, normal, linked = random_problem(5, 500, 4, most=6)
+def test_borders_moved_in_slices_agree_with_dense_algebra(monkeypatch):
+    monkeypatch.setattr("nirengi.core.sparse.fronts.SLICE_COST", 0)
+    node, links, normal, linked = random_problem(5, 300, 3)
     plan = analyse(node, links)
-    assert any(front.runs for front in plan.fronts)
+    assert any(len(front.runs) > 2 for front in plan.fronts)
     found = plan.factor(sp.csr_matrix(normal)).inverse().entries(*np.nonzero(linked))
     np.testing.assert_allclose(found, np.linalg.inv(normal)[linked], atol=1e-11)
 
