@@ -5,8 +5,10 @@ from .group import (
     find_group,
     find_layer,
     record_of,
+    redrawing,
     restore_legends,
     set_exaggeration,
+    show_redrawn,
     show_result,
 )
 from .record import Record, Written
@@ -20,8 +22,10 @@ __all__ = [
     "find_layer",
     "layer_crs",
     "record_of",
+    "redrawing",
     "restore_legends",
     "set_exaggeration",
+    "show_redrawn",
     "show_result",
     "write_result",
 ]

@@ -21,12 +21,16 @@ _KINDS = {Quantity.TEXT: str, Quantity.FLAG: bool, Quantity.COUNT: int}
 
 
 def schema_of(layer: MapLayer, analysis: str) -> Schema:
-    """Shapes go without a spatial index, which would slow every change of the exaggeration."""
+    """A spatial index costs as much as the rows themselves, so hidden layers go without.
+
+    So do shapes, where it would slow every change of the exaggeration.
+    """
     fields = {column.name: _KINDS.get(column.quantity, float) for column in layer.table.columns}
     if layer.shape is not None:
         fields.update(dict.fromkeys((FACTOR, *ANCHOR), float))
     kind = _geometry_of(layer)
-    return Schema(f"{analysis}_{layer.name}", fields, kind, bool(kind) and layer.shape is None)
+    indexed = bool(kind and layer.visible and layer.shape is None)
+    return Schema(f"{analysis}_{layer.name}", fields, kind, indexed)
 
 
 def stored(layer: MapLayer, schema: Schema, angles: str) -> StoredLayer:

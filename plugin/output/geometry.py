@@ -14,17 +14,16 @@ _LITTLE_ENDIAN_WITH_ENVELOPE = 0b11
 
 def envelopes(vertices: Floats) -> Floats:
     """Each row's least and greatest x, then y; NaN where a vertex is missing."""
-    low, high = vertices.min(axis=1), vertices.max(axis=1)
-    return np.column_stack([low[:, 0], high[:, 0], low[:, 1], high[:, 1]])
+    x, y = np.ascontiguousarray(vertices.T)
+    return np.column_stack([x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)])
 
 
-def blobs(kind: int, vertices: Floats, srs_id: int) -> list[bytes | None]:
+def blobs(kind: int, vertices: Floats, boxes: Floats, srs_id: int) -> list[bytes | None]:
     """One blob for each row of `vertices` (rows by vertices by 2); None where one is missing."""
     count, length = vertices.shape[:2]
     header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN_WITH_ENVELOPE, srs_id)
     lengths = {POINT: (), LINE: (length,), POLYGON: (1, length)}[kind]
     start = struct.pack(f"<BI{len(lengths)}I", 1, kind, *lengths)
-    boxes = envelopes(vertices)
     parts = [_repeated(header, count), _bytes(boxes), _repeated(start, count), _bytes(vertices)]
     rows = np.hstack(parts)
     encoded = rows.view(f"V{rows.shape[1]}")[:, 0].astype(object)

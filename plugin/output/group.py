@@ -7,7 +7,9 @@ known by the layers' source, so a project whose folder has moved still finds it.
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import (
     QgsLayerTree,
@@ -21,8 +23,9 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.network.errors import FileError
 from ...core.network.language import tr
+from ...core.network.progress import Progress, silent
+from .exaggeration import redraw, stored_record
 from .record import FORMAT, Record, StoredLayer, Written
-from .redrawing import redraw, stored_record
 from .writing import crs_from
 
 _FORMAT, _ANALYSIS, _RUN = "nirengi/format", "nirengi/analysis", "nirengi/run"
@@ -74,7 +77,16 @@ def exaggeration_of(group: QgsLayerTreeGroup) -> float | None:
 
 def set_exaggeration(group: QgsLayerTreeGroup, factor: float) -> None:
     """Draw the shapes again from their attributes, in the file, and say so in the legend."""
-    redraw(_file_of(group), group.customProperty(_ANALYSIS), factor)
+    redrawing(group, factor)(silent)
+    show_redrawn(group)
+
+
+def redrawing(group: QgsLayerTreeGroup, factor: float) -> Callable[[Progress], None]:
+    """The slow half of `set_exaggeration`, as work for a task. Call `show_redrawn` after it."""
+    return partial(redraw, _file_of(group), group.customProperty(_ANALYSIS), factor)
+
+
+def show_redrawn(group: QgsLayerTreeGroup) -> None:
     record, layers = record_of(group), _layers(group)
     for layer in (layers[s.name] for s in record.layers if s.shape and s.name in layers):
         layer.reload()

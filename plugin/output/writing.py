@@ -49,7 +49,9 @@ def write_result(result: Result, path: Path | str | None, progress: Progress = s
     stored = tuple(features.stored(layer, schema, result.angles) for layer, schema in pairs)
     record = Record.of(result, suitable_exaggeration(layers), stored)
     styles = {layer.name: styling.qml(layer, schema, result.angles, crs) for layer, schema in pairs}
-    written = Written(_destination(path), not path, record, result.map_crs, styles)
+    file = _destination(path)
+    temporary = file.is_relative_to(QgsProcessingUtils.tempFolder())
+    written = Written(file, temporary, record, result.map_crs, styles)
     with geopackage.template(schemas, crs) as source:
         _replace(written, source, pairs, result.angles, progress)
     return written
@@ -117,10 +119,10 @@ class _Filler:
         rows, factor = layer.table.take(np.arange(first, last)), self.factor or 1.0
         names, columns = list(schema.fields), features.values(layer, rows, self.angles, factor)
         vertices = features.vertices(layer, rows, factor)
+        boxes = geometry.envelopes(vertices)
         if schema.geometry:
             names.append("geom")
-            columns.append(geometry.blobs(schema.geometry, vertices, self.srs_id))
+            columns.append(geometry.blobs(schema.geometry, vertices, boxes, self.srs_id))
         insert(self.db, schema.table, names, zip(*columns))
-        boxes = geometry.envelopes(vertices)
         geopackage.index(self.db, schema.table, first + 1, boxes)
         return boxes

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.network.errors import FileError, OptionError
 from ...core.network.language import tr
+from ...core.network.progress import Progress, silent
 from ...core.network.tables import Places
 from ..maps.shapes import Shape
 from . import geometry, geopackage
@@ -23,14 +24,15 @@ def stored_record(path: Path, analysis: str) -> Record:
         return _required(db, path, analysis)
 
 
-def redraw(path: Path, analysis: str, factor: float) -> None:
+def redraw(path: Path, analysis: str, factor: float, progress: Progress = silent) -> None:
     """Change every shape of the analysis, or none. It may run on any thread."""
     if not 0 < factor < math.inf:
         raise OptionError(tr("The exaggeration must be a positive number."))
     stored_record(path, analysis)
     with transaction(path) as db:
         record = _required(db, path, analysis)
-        for layer in record.layers:
+        for done, layer in enumerate(record.layers):
+            progress(done / len(record.layers), tr("Drawing the shapes"))
             if layer.shape is not None and has_table(db, layer.table):
                 _redraw_layer(db, layer, layer.shape, float(factor))
         if record.exaggeration is not None:
@@ -54,7 +56,8 @@ def _redraw_layer(db: Database, layer: StoredLayer, shape: Shape, factor: float)
     data = {name: column * layer.units[name] for name, column in zip(shape.needs, rows[:, 7:].T)}
     vertices = shape.vertices(places, data, factor)
     srs_id = select(db, "gpkg_geometry_columns", "table_name", layer.table)[0]["srs_id"]
-    blobs = geometry.blobs(geometry.POLYGON if shape.closed else geometry.LINE, vertices, srs_id)
+    kind, boxes = geometry.POLYGON if shape.closed else geometry.LINE, geometry.envelopes(vertices)
+    blobs = geometry.blobs(kind, vertices, boxes, srs_id)
     update = sql("UPDATE {} SET geom = ?, {} = ? WHERE fid = ?", layer.table, FACTOR)
     db.executemany(update, zip(blobs, [factor] * len(rows), rows[:, 0].astype(int).tolist()))
-    geopackage.set_extent(db, layer.table, geometry.envelopes(vertices))
+    geopackage.set_extent(db, layer.table, boxes)
