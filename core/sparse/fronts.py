@@ -92,7 +92,7 @@ def _front(own: slice, children: list[int], fronts: list[Front], slots: sp.csr_m
     stored, width = slice(int(bounds[0]), int(bounds[-1])), own.stop - own.start
     columns = slots.indices[stored]
     touched = np.concatenate([columns, *(fronts[child].border for child in children)])
-    touched.sort()
+    touched.sort(kind="stable")  # merges the sorted runs
     index = touched[np.concatenate([[True], touched[1:] != touched[:-1]])].astype(np.intp)
     rows = np.arange(0, width * len(index), len(index)).repeat(bounds[1:] - bounds[:-1])
     for child in children:
