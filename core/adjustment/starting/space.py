@@ -1,0 +1,150 @@
+"""Stations that only slope distances place: the crossing of spheres."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ...network.arrays import Flags, Floats, Ints
+from ...network.model import Kind, Observations
+from .groups import middle_rows, rows_of, runs
+from .loci import APART, MOST_LOCI
+
+CLOSE = 1e-3
+"""The share of a slope distance by which it may miss and still agree."""
+
+
+class Spheres(NamedTuple):
+    """Each slope distance from both ends, sorted by station. `lift` raises the other's mark."""
+
+    station: Ints
+    other: Ints
+    radius: Floats
+    lift: Floats
+
+    def take(self, rows: Ints | Flags) -> Spheres:
+        return Spheres(*(column[rows] for column in self))  # type: ignore[arg-type]
+
+
+def spheres_of(rows: Observations) -> Spheres:
+    slope = (rows.kind == Kind.SLOPE_DISTANCE) & (rows.value > 0) & (rows.at != rows.to)
+    at, to, lift = rows.at[slope], rows.to[slope], (rows.from_height - rows.to_height)[slope]
+    radius = np.tile(rows.value[slope], 2)
+    both = Spheres(np.append(to, at), np.append(at, to), radius, np.append(lift, -lift))
+    return both.take(middle_rows(both.station.astype(np.int64) << 32 | both.other, radius))
+
+
+def _tabulate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Floats]:
+    """The incomplete stations, with the centres and radii of their spheres, padded with NaN."""
+    complete = ~np.isnan(coordinates).any(axis=1)
+    usable = spheres.take(~complete[spheres.station] & complete[spheres.other])
+    first, count = runs(usable.station)
+    column = np.arange(np.clip(count.max(initial=0), 3, MOST_LOCI))
+    rows = np.where(column < count[:, None], first[:, None] + column, -1)
+    centres = coordinates[usable.other] + usable.lift[:, None] * [0, 0, 1]
+    centres, radii = np.vstack([centres, np.full(3, np.nan)]), np.append(usable.radius, np.nan)
+    return usable.station[first], centres[rows], radii[rows]
+
+
+def _of_three(centres: Floats, radii: Floats) -> Floats:
+    """Both crossings of every three spheres, the upper one first."""
+    one, two, three = np.array(list(combinations(range(radii.shape[1]), 3))).T
+    u, v = centres[:, two] - centres[:, one], centres[:, three] - centres[:, one]
+    normal, square = np.cross(u, v), radii[:, :, None] ** 2
+
+    def dot(a: Floats) -> Floats:
+        return np.asarray((a * a).sum(axis=2, keepdims=True))
+
+    along_u, along_v = (dot(w) + square[:, one] - square[:, k] for w, k in ((u, two), (v, three)))
+    foot = (along_u * np.cross(v, normal) + along_v * np.cross(normal, u)) / (2 * dot(normal))
+    rise = normal * np.sqrt(np.maximum(square[:, one] - dot(foot), 0) / dot(normal))
+    rise *= np.where(rise[:, :, 2:] < 0, -1, 1)
+    return np.hstack([centres[:, one] + foot + rise, centres[:, one] + foot - rise])
+
+
+def _on_plumb_line(centres: Floats, radii: Floats, plane: Floats) -> Floats:
+    """Where each sphere crosses the vertical through a known position, above and below."""
+    across = ((centres[:, :, :2] - plane[:, None]) ** 2).sum(axis=2)
+    rise = np.sqrt(np.maximum(radii**2 - across, 0))
+    height = np.hstack([centres[:, :, 2] + rise, centres[:, :, 2] - rise])
+    return np.dstack([np.broadcast_to(plane[:, None], (*height.shape, 2)), height])
+
+
+def trilaterate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Flags]:
+    """The stations that complete ones fix, their places, and whether another place fits too."""
+    station, centres, radii = _tabulate(spheres, coordinates)
+    known = coordinates[station]
+    crossings = np.where(np.isnan(known[:, None, :1]), _of_three(centres, radii), np.nan)
+    places = np.hstack([crossings, _on_plumb_line(centres, radii, known[:, :2])])
+    places = np.where(np.isnan(known[:, None]) | np.isnan(places), places, known[:, None])
+    miss = np.linalg.norm(places[:, :, None] - centres[:, None], axis=3) / radii[:, None] - 1
+    costs = np.nansum(miss**2 / (miss**2 + CLOSE**2), axis=2)
+    costs[~np.isfinite(places).all(axis=2)] = np.inf
+    least = costs.min(axis=1, keepdims=True)
+    best = places[np.arange(len(station)), (costs <= least + 1e-9).argmax(axis=1)]
+    away = np.linalg.norm(places - best[:, None], axis=2) / np.fmin.reduce(radii, axis=1)[:, None]
+    tied = ((costs < least + 0.02 + np.minimum(2 * least, 0.4)) & (away > APART / 5)).any(axis=1)
+    found = np.isfinite(least[:, 0])
+    return station[found], best[found], tied[found]
+
+
+def grow_in_space(spheres: Spheres, coordinates: Floats) -> tuple[Floats, Flags]:
+    """Trilaterate outwards. Of two equal places the upper is taken, and marked as ambiguous."""
+    coordinates, ambiguous = coordinates.copy(), np.zeros(len(coordinates), bool)
+    while True:
+        station, place, tied = trilaterate(spheres, coordinates)
+        if not len(station):
+            return coordinates, ambiguous
+        if tied.all():  # Guess only stations that say nothing about each other.
+            near = spheres.take(rows_of(spheres.station, station))
+            later = near.station[np.isin(near.other, station) & (near.other < near.station)]
+            chosen = ~np.isin(station, later)
+        else:
+            chosen = ~tied
+        built_on = np.isin(station, spheres.station[ambiguous[spheres.other]])
+        coordinates[station[chosen]] = place[chosen]
+        ambiguous[station[chosen]] = (tied | built_on)[chosen]
+
+
+def _triangle(spheres: Spheres, open_stations: Flags) -> Floats | None:
+    """A level triangle of slope distances at the best-observed open station, as coordinates."""
+    degree = np.bincount(spheres.station, minlength=len(open_stations)) * open_stations
+    near = spheres.take(spheres.station == degree.argmax())
+    far = spheres.take(np.isin(spheres.station, near.other) & np.isin(spheres.other, near.other))
+    a, b = (near.radius[np.searchsorted(near.other, ends)] for ends in (far.station, far.other))
+    north = (a**2 + b**2 - far.radius**2) / (2 * a)
+    east = np.sqrt(np.maximum(b**2 - north**2, 0))
+    if not degree.any() or not east.any():
+        return None
+    best, local = (a * east).argmax(), np.full((len(degree), 3), np.nan)
+    corners = [degree.argmax(), far.station[best], far.other[best]]
+    local[corners] = [[0, 0, 0], [0, a[best], 0], [east[best], north[best], 0]]
+    return local
+
+
+def dock_in_space(spheres: Spheres, coordinates: Floats) -> tuple[Floats, Flags]:
+    """Trilaterate a figure in its own frame and fit it, or its mirror image, to the known points.
+
+    It stays out unless it shares three stations, or all there are, with the complete ones.
+    """
+    complete, nothing = ~np.isnan(coordinates).any(axis=1), np.zeros(len(coordinates), bool)
+    start = _triangle(spheres, np.isnan(coordinates).all(axis=1))
+    if start is None:
+        return coordinates, nothing
+    local = grow_in_space(spheres._replace(lift=0 * spheres.lift), start)[0]
+    inside, known = ~np.isnan(local[:, 0]), ~np.isnan(coordinates).all(axis=1)
+    common = inside & complete
+    if inside.sum() < 4 or (common.sum() < 3 and (known & ~common)[spheres.station].any()):
+        return coordinates, nothing
+    flat = True
+    if common.any():
+        source, target = local[common].mean(axis=0), coordinates[common].mean(axis=0)
+        left, spread, right = np.linalg.svd(
+            (local[common] - source).T @ (coordinates[common] - target)
+        )
+        local, flat = (local - source) @ left @ right + target, spread[2] <= 1e-6 * spread[0]
+    new = inside & ~complete
+    bare = np.bincount(spheres.station, inside[spheres.other], len(new)) < 4
+    return np.where(np.isnan(coordinates), local, coordinates), new & (flat | bare)
