@@ -1,0 +1,161 @@
+"""The plots of an adjustment. Each is left out where the result lacks its columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...network.arrays import Floats, Texts
+from ...network.language import tr
+from ...network.tables import Places, Result, Table
+from .. import maps
+from ..excerpts import flagged
+from ..plots import (
+    GREEN,
+    GREY,
+    INK,
+    MOST_BARS,
+    MOST_NAMES,
+    Plot,
+    bars,
+    chart,
+    histogram,
+    legend,
+    limits,
+)
+from ..shapes import exaggeration
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DETAILS = ("sides", "orientations", "modes", "principal_components")
+
+_WIDEST_W = 8.0
+
+
+def figures(result: Result) -> Iterator[Plot]:
+    stations, observations = result["stations"], result["observations"]
+    if stations.places is not None and maps.has_plan(stations.places):
+        yield _network(result, stations.places)
+    if (_column(stations, "sigma_height") > 0).any():
+        yield _height_sigmas(result)
+    if np.isfinite(_column(observations, "w")).any():
+        yield _distribution(result)
+        yield _test_values(result)
+    if np.isfinite(_column(observations, "redundancy")).any():
+        yield _redundancy(observations)
+
+
+def _column(table: Table, name: str) -> Floats:
+    return table.data.get(name, np.full(len(table), np.nan))
+
+
+def _network(result: Result, places: Places) -> Plot:
+    stations, observations = result["stations"], result["observations"]
+    figure, axes = maps.plan(places)
+    if observations.places is not None:
+        maps.lines(axes, observations.places, tr("Observation"))
+        maps.lines(axes, observations.places.take(flagged(observations)), tr("Flagged"), True)
+    _stations(axes, stations, places)
+    factor, caption = _ellipses(axes, result, places)
+    maps.finish(axes, places, factor)
+    unplaced = int((~maps.placed(places)).sum())
+    if unplaced:
+        caption += " " + tr("Stations without a position, not drawn: {count:,}.", count=unplaced)
+    return Plot(figure, tr("Network"), caption.strip())
+
+
+def _stations(axes: Axes, stations: Table, places: Places) -> None:
+    for status, label, marker, colour, size in (
+        ("adjusted", tr("Adjusted station"), "o", INK, 3.5),
+        ("datum", tr("Datum station"), "s", GREEN, 4.5),
+        ("weighted", tr("Weighted control"), "D", GREEN, 5.5),
+        ("fixed", tr("Fixed station"), "^", INK, 9),
+        ("unused", tr("Unused station"), "X", GREY, 6),
+    ):
+        maps.markers(axes, places.take(stations["status"] == status), label, marker, colour, size)
+    maps.labels(axes, places, stations["id"])
+
+
+def _ellipses(axes: Axes, result: Result, places: Places) -> tuple[float | None, str]:
+    """Draw the confidence ellipses, if there are any; give their factor and a caption."""
+    names = ("confidence_a", "confidence_b", "ellipse_azimuth")
+    a, b, azimuth = (_column(result["stations"], name) for name in names)
+    if not (a > 0).any():
+        return None, ""
+    factor = exaggeration(places.centre, a, places.axes)
+    label = tr("{percent:g} % confidence ellipse", percent=100 * result.figure("confidence"))
+    maps.ellipses(axes, places, (a, b, azimuth), factor, label)
+    return factor, tr("The ellipses are drawn {factor:,.10g} times their size.", factor=factor)
+
+
+def _height_sigmas(result: Result) -> Plot:
+    stations = result["stations"]
+    figure, axes = chart(tr("Station"), stations.heading("sigma_height", result.angles))
+    bars(axes, stations.shown("sigma_height", result.angles), stations["id"])
+    return Plot(figure, tr("Precision of heights"), tr("Standard deviations, in input order."))
+
+
+def _distribution(result: Result) -> Plot:
+    w = result["observations"]["w"]
+    w = w[np.isfinite(w)]
+    step = 0.25 if len(w) > 400 else 0.5
+    reach = float(np.clip(np.ceil(np.abs(w).max()), 4, _WIDEST_W))
+    figure, axes = chart(tr("Standardised residual w"), tr("Observations"))
+    histogram(axes, w, np.arange(-reach, reach + step / 2, step))
+    x = np.linspace(-reach, reach, 200)
+    expected = len(w) * step * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+    axes.plot(x, expected, color=INK, linewidth=1.1, label=tr("Standard normal distribution"))
+    _critical(axes, result, vertical=True)
+    caption = tr("The bars follow the curve where the sigmas are right and there is no blunder.")
+    beyond = int((np.abs(w) > reach).sum())
+    if beyond:
+        caption += " " + tr(
+            "Values beyond ±{reach:g}, counted in the outer bars: {count:,}.",
+            reach=reach,
+            count=beyond,
+        )
+    return Plot(figure, tr("Distribution of the residuals"), caption)
+
+
+def _critical(axes: Axes, result: Result, vertical: bool = False) -> None:
+    critical = result.figure("critical_w")
+    if critical is not None:
+        label = tr("Baarda's critical value, {value:.2f}", value=critical)
+        limits(axes, (-critical, critical), label, vertical)
+    legend(axes)
+
+
+def _test_values(result: Result) -> Plot:
+    observations = result["observations"]
+    figure, axes = chart(tr("Observation"), "w", 3.2)
+    bars(axes, observations["w"], _names(observations), flagged(observations))
+    _critical(axes, result)
+    caption = tr("Each residual over its own a priori standard deviation, in input order.")
+    return Plot(figure, tr("Standardised residuals"), caption)
+
+
+def _redundancy(observations: Table) -> Plot:
+    figure, axes = chart(tr("Observation"), "r", 3.2)
+    redundancy = observations["redundancy"]
+    if len(redundancy) > MOST_BARS:
+        axes.set(xlabel=tr("Redundancy number"), ylabel=tr("Observations"))
+        histogram(axes, redundancy, np.linspace(0, 1, 21))
+    else:
+        bars(axes, redundancy, _names(observations), flagged(observations))
+        axes.set_ylim(min(0, np.nanmin(redundancy)), max(1, np.nanmax(redundancy)))
+        legend(axes)
+    caption = tr("The share of an error that shows in its own residual. Near 0, nothing checks it.")
+    return Plot(figure, tr("Redundancy numbers"), caption)
+
+
+def _names(observations: Table) -> Texts | None:
+    """The row number comes first: it tells repeated sights apart and leads to the table."""
+    if len(observations) > MOST_NAMES:
+        return None
+    columns = (observations.values(name) for name in ("row", "from", "to"))
+    return np.array(
+        [f"{row or ''}  {at}" + (f"–{to}" if to else "") for row, at, to in zip(*columns)]
+    )

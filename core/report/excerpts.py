@@ -1,0 +1,109 @@
+"""The part of a table that people are shown, as texts: for the console and the HTML report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network.arrays import Array, Flags, Ints
+from ..network.language import tr
+from ..network.tables import Column, Quantity, Result, Table
+from .analyses import addition
+
+_WORST_BY = ("w", "ellipse_a", "sigma_height", "sigma_height_diff")
+_FLAGGED = ("suspect", "rejected")
+_WORDS = (Quantity.TEXT, Quantity.FLAG)
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """`table` holds the rows shown. `note` says how they were chosen, if any are left out."""
+
+    table: Table
+    columns: tuple[Column, ...]
+    angles: str
+    note: str
+
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(cells(self.table, column, self.angles) for column in self.columns)))
+
+    def unit(self, column: Column) -> str:
+        return self.table.unit(column.name, self.angles)
+
+
+def excerpt(result: Result, name: str, most: int) -> Excerpt:
+    """The brief columns that hold anything, and all rows or else the `most` worst."""
+    table, note = result[name], ""
+    if len(table) > most:
+        rows, note = _worst(table, _ranking(result, name), most)
+        table = table.take(rows)
+    columns = [column for column in table.columns if column.brief] or table.columns
+    filled = tuple(column for column in columns if _has_values(table[column.name]))
+    return Excerpt(table, filled, result.angles, note)
+
+
+def summary_lines(result: Result, brief: bool) -> list[tuple[Column, str]]:
+    """The summary's figures that exist, each with its unit."""
+    summary, angles = result.summary, result.angles
+    return [
+        (column, f"{cells(summary, column, angles)[0]} {summary.unit(column.name, angles)}".strip())
+        for column in summary.columns
+        if (column.brief or not brief) and _has_values(summary[column.name])
+    ]
+
+
+def cells(table: Table, column: Column, angles: str) -> list[str]:
+    return [cell(value, column.decimals) for value in table.values(column.name, angles)]
+
+
+def cell(value: object, decimals: int) -> str:
+    """A plain value as text. What rounds to zero has no sign.
+
+    >>> cell(-0.004, 2), cell(-0.006, 2), cell(None, 2), cell(True, 0)
+    ('0.00', '-0.01', '', 'yes')
+    """
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, float):
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"
+    return "" if value is None else str(value)
+
+
+def is_number(column: Column) -> bool:
+    return column.quantity not in _WORDS
+
+
+def flagged(table: Table) -> Flags:
+    """The rows that a test has marked, which come first in an excerpt and stand out in it."""
+    marked = np.zeros(len(table), bool)
+    if "status" in table.data:
+        marked |= np.isin(table["status"], _FLAGGED)
+    for name, bad in (("moved", 1), ("robust", 0), ("passed", 0)):
+        if name in table.data:
+            marked |= table[name] == bad
+    return marked
+
+
+def _has_values(values: Array) -> bool:
+    return bool((np.isfinite(values) if values.dtype.kind in "fiub" else values != "").any())
+
+
+def _ranking(result: Result, name: str) -> Column | None:
+    table = result[name]
+    own: dict[str, str] = addition(result, "WORST_BY", {})
+    usable = [c for c in (own.get(name), *_WORST_BY) if c in table.data and _has_values(table[c])]
+    return table.spec[usable[0]] if usable else None
+
+
+def _worst(table: Table, by: Column | None, most: int) -> tuple[Ints, str]:
+    marked = flagged(table)
+    size = np.zeros(len(table)) if by is None else np.nan_to_num(np.abs(table[by.name]), nan=-1)
+    counts = {"shown": most, "count": len(table)}
+    if by is None:
+        note = tr("{shown:,} of {count:,} rows, in order.", **counts)
+    else:
+        note = tr("{shown:,} of {count:,} rows, largest {label} first.", label=by.label, **counts)
+    if marked.any():
+        note += " " + tr("Flagged rows lead; there are {count:,} in all.", count=marked.sum())
+    return np.lexsort((-size, ~marked))[:most], note

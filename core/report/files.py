@@ -1,0 +1,92 @@
+"""Writing results so that a failed or killed run leaves earlier files as they were."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Callable, Union
+
+from ..network.errors import FileError
+from ..network.language import tr
+from ..network.tables import Result, Table
+from .csv_report import columns_csv, table_csv
+from .html_report import html_report
+from .json_report import json_chunks
+
+Content = Union[str, Callable[[], Iterable[str]]]
+"""A file's text, or a function that gives it in pieces when its turn comes."""
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Replace a file in one step, in UTF-8. Raises FileError."""
+    write_files({Path(path): text})
+
+
+def write_folder(result: Result, folder: str | Path) -> list[Path]:
+    """Write a CSV file for each table, result.json and report.html. Raises FileError."""
+    files = folder_files(result, Path(folder))
+    write_files(files)
+    return list(files)
+
+
+def folder_files(result: Result, folder: Path) -> dict[Path, Content]:
+    def csv_of(table: Table) -> Content:
+        return lambda: [table_csv(table, result.angles)]
+
+    tables = {"summary": result.summary, **result.tables}
+    return {
+        **{folder / f"{name}.csv": csv_of(table) for name, table in tables.items()},
+        folder / "columns.csv": columns_csv(result),
+        folder / "result.json": lambda: json_chunks(result),
+        folder / "report.html": lambda: [html_report(result)],
+    }
+
+
+def write_files(files: Mapping[Path, Content]) -> None:
+    """Write every file beside its place, and only then move them all in."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files.items():
+            with _refusing(path):
+                target = Path(os.path.realpath(path))
+                drafts[target] = target.parent / f".nirengi-{uuid.uuid4().hex}.tmp"
+                _draft(target, drafts[target], [content] if isinstance(content, str) else content())
+        for target, draft in drafts.items():
+            with _refusing(target):
+                draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _draft(target: Path, draft: Path, pieces: Iterable[str]) -> None:
+    if target.exists():
+        _check_replaceable(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines(pieces)
+    if target.exists():
+        shutil.copymode(target, draft)
+
+
+def _check_replaceable(target: Path) -> None:
+    """A rename would go over a read-only file or a device, and fail late on a file in Excel."""
+    if not target.is_file():
+        raise OSError(errno.EINVAL, tr("it is a folder or a device"))
+    target.open("ab").close()
+
+
+@contextlib.contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = tr("Cannot write {path}: {reason}.", path=path, reason=error.strerror or error)
+        remedy = tr("Choose another place, or close the program that has the file open.")
+        raise FileError(message, remedy=remedy) from error
