@@ -1,1 +1,13 @@
 """One function an analysis. The dock, Processing and the command line all call these."""
+
+from __future__ import annotations
+
+from . import adjust
+from .analysis import Analysis
+
+ANALYSES: dict[str, Analysis] = {
+    analysis.name: analysis
+    for analysis in (
+        adjust.ANALYSIS,
+    )
+}  # fmt: skip

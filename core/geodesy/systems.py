@@ -7,6 +7,7 @@ in a geographic one. Geodetic coordinates are longitude from Greenwich, latitude
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -84,6 +85,18 @@ class EarthSystem(System):
         root = np.sqrt(1 - self.geod.es * np.sin(latitude) ** 2)
         across, along = self.geod.a / root, self.geod.a * (1 - self.geod.es) / root**3
         return np.c_[(across + height) * np.cos(latitude), along + height, np.ones(len(geodetic))]
+
+    def to_chart(self, geodetic: Floats, centre: Floats) -> Floats:
+        """East, north and height on a chart that keeps azimuths and distances from `centre`."""
+        origin = np.broadcast_to(centre[:2], (len(geodetic), 2)).T.tolist()
+        azimuth, _, length = self.geod.inv(*origin, *geodetic[:, :2].T.tolist(), radians=True)
+        return np.c_[length * np.sin(azimuth), length * np.cos(azimuth), geodetic[:, 2]]
+
+    def from_chart(self, chart: Floats, centre: Floats) -> Floats:
+        origin = np.broadcast_to(centre[:2], (len(chart), 2)).T.tolist()
+        polar = np.array([np.arctan2(chart[:, 0], chart[:, 1]), np.hypot(*chart[:, :2].T)])
+        longitude, latitude, _ = self.geod.fwd(*origin, *polar.tolist(), radians=True)
+        return np.c_[longitude, latitude, chart[:, 2]]
 
     def turn(self, geodetic: Floats) -> Floats:
         """Rotations from true east, north and up to the axes in which results are given."""
@@ -174,8 +187,8 @@ class ProjectedSystem(EarthSystem):
         """Grid east and north (rows) for one metre true east and north on the ground (columns)."""
         steps = _STEP / self.arcs(geodetic)
         changes = [
-            self.from_geodetic(geodetic + steps * axis) - self.from_geodetic(geodetic - steps * axis)
-            for axis in np.eye(3)[:2]
+            self.from_geodetic(geodetic + step) - self.from_geodetic(geodetic - step)
+            for step in (steps * [1, 0, 0], steps * [0, 1, 0])
         ]
         return np.stack(changes, -1)[:, :2] / (2 * _STEP)
 
@@ -218,8 +231,11 @@ def system(crs: str) -> System:
 
 
 def _parsed(crs: str) -> Any:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
+    with warnings.catch_warnings():
+        # In a virtual environment Debian's pyproj misses its data folder, which PROJ then finds.
+        warnings.filterwarnings("ignore", "Valid PROJ data directory not found")
+        from pyproj import CRS
+        from pyproj.exceptions import CRSError
 
     try:
         return CRS.from_user_input(crs)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..network.arrays import Floats, Ints
+from ..network.arrays import Ints
 from ..network.language import tr
 from ..network.progress import Progress, part, silent
 from .factor import Factor, factorise
@@ -40,13 +40,11 @@ class Plan:
         return factorise(self.pattern, self.fronts, sp.csr_matrix(normal), tolerance, progress)
 
 
-def analyse(
-    node: Ints, links: Ints, positions: Floats | None = None, progress: Progress = silent
-) -> Plan:
+def analyse(node: Ints, links: Ints, progress: Progress = silent) -> Plan:
     """Plan for matrices that couple two columns only if their nodes are equal or linked.
 
     `node` gives each column's node and `links` is pairs of nodes. Links may repeat, and may name
-    nodes that have no column. The order follows from the links alone, whatever the `positions`.
+    nodes that have no column. The order follows from the links alone.
     """
     step = tr("Ordering the unknowns")
     progress(0.0, step)

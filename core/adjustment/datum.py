@@ -1,0 +1,186 @@
+"""The datum defect, found from the observations, and the S-transformation that takes it.
+
+The shifts, rotations and scales of the whole network are tried on the design matrix. Those that
+change no observation and move no held coordinate are the defect. The trial is made in a flat
+frame without instrument heights: the earth's curvature or a target pole does fix such a motion in
+theory, but far too weakly to build a datum on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import qr
+
+from ..geodesy.frames import Geometry
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import DatumError
+from ..network.language import tr
+from .diagnosis import station_problems
+from .linear import Linearised, design_in
+from .model import Model
+
+_SCALE, _TILT = tr("scale"), tr("tilt")
+_MOTIONS = (tr("shift east"), tr("shift north"), tr("shift up"), tr("rotation"))
+_MOTIONS += (_SCALE, _SCALE, _TILT, _TILT)
+_ROTATION = 3
+_NULL = 1e-10
+_COMPUTED_WEIGHT = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Datum:
+    """`motions` is G, one column for each free motion; `projector` is K = (BᵀG)⁻¹Bᵀ."""
+
+    motions: Floats
+    projector: Floats
+    names: tuple[str, ...]
+
+    @property
+    def defect(self) -> int:
+        return self.motions.shape[1]
+
+    def transform(self, values: Floats) -> Floats:
+        """S·values: corrections to the unknowns, brought from any datum into this one."""
+        return values - self.motions @ (self.projector @ values)
+
+    def transform_loads(self, values: Floats) -> Floats:
+        """Sᵀ·values."""
+        return values - self.projector.T @ (self.motions.T @ values)
+
+
+def find_datum(model: Model, point: Linearised, defect: int | None = None) -> Datum:
+    """The free motions at `point`. Pass the `defect` once it is known."""
+    if defect == 0 or not model.coordinate_count:
+        return Datum(np.zeros((model.size, 0)), np.zeros((0, model.size)), ())
+    points, turns = model.frame.geometry(point.state).tangent()
+    candidates, extent = _candidates(points, model.active)
+    kept = _independent(candidates[model.active])
+    candidates = candidates[:, :, kept]
+    turning = np.equal(kept, _ROTATION) / extent
+    trial = _changes(model, point, points, _by_unknown(model, candidates, turning), extent)
+    triangle = np.linalg.qr(np.r_[trial, candidates[model.held], np.zeros((8, len(kept)))], "r")
+    free = [_nullity(triangle[:, : count + 1]) for count in range(len(kept))]
+    defect = free[-1] if defect is None else defect
+    blend = np.linalg.svd(triangle)[2][len(kept) - defect :].T
+    motions = (
+        _by_unknown(model, candidates if turns is None else turns @ candidates, turning) @ blend
+    )
+    names = tuple(_MOTIONS[k] for k, new in zip(kept, np.diff([0, *free])) if new)
+    _check_enough(model, motions, names)
+    return Datum(motions, _projector(model, motions, model.datum), names)
+
+
+def datum_shift(model: Model, datum: Datum, point: Linearised, step: Floats) -> Floats:
+    """The free motion that, after `step`, leaves the datum stations nearest their given places.
+
+    Computed starting values have a say only where the given coordinates leave a motion free.
+    """
+    if not datum.defect:
+        return np.zeros_like(step)
+    given = np.isfinite(model.given)
+    total = step.copy()
+    total[: model.coordinate_count] += model.frame.offsets(point.state, model.start)[model.unknown]
+    weights = model.datum * np.where(given, 1, _COMPUTED_WEIGHT)
+    return -datum.motions @ (_projector(model, datum.motions, weights) @ total)
+
+
+def anchors(model: Model, datum: Datum, neighbours: Ints) -> Ints:
+    """Unknowns that, held, take the defect: far apart, and on well-observed stations."""
+    if not datum.defect:
+        return np.zeros(0, int)
+    trust = np.minimum(neighbours, 6)[np.nonzero(model.unknown)[0]] ** 2 + 0.1
+    basis = np.linalg.qr(datum.motions[: model.coordinate_count])[0]
+    return qr((basis * trust[:, None]).T, mode="r", pivoting=True)[1][: datum.defect]
+
+
+def is_minimal(model: Model, point: Linearised) -> bool:
+    """Whether the held coordinates take the defect and strain nothing."""
+    if model.held.sum() > len(_MOTIONS):
+        return False
+    column = np.where(model.active, np.cumsum(model.active).reshape(-1, 3) - 1, -1)
+    later = model.parameters.column
+    parameters = replace(model.parameters, column=later + (later >= 0) * model.held.sum())
+    released = replace(model, column=column, datum=model.active, parameters=parameters)
+    return bool(find_datum(released, point).defect == model.held.sum())
+
+
+def _candidates(points: Floats, active: Flags) -> tuple[Floats, float]:
+    """The motions of a similarity, by station, axis and motion; of size 1 at the edge."""
+    known = np.isfinite(points) & active.any(1)[:, None]
+    centre = np.where(known, points, 0).sum(0) / np.maximum(known.sum(0), 1)
+    centred = np.where(known, points - centre, 0)
+    extent = float(np.abs(centred).max()) or 1.0
+    east, north, up = (centred / extent).T
+    one, zero = np.ones(len(points)), np.zeros(len(points))
+    by_axis = [
+        [one, zero, zero, north, east, zero, up, zero],
+        [zero, one, zero, -east, north, zero, zero, up],
+        [zero, zero, one, zero, zero, up, -east, -north],
+    ]
+    return np.array(by_axis).transpose(2, 0, 1), extent
+
+
+def _independent(vectors: Floats) -> list[int]:
+    """The columns that are no blend of earlier ones."""
+    small = np.linalg.qr(vectors, "r") / np.sqrt(len(vectors))
+    kept: list[int] = []
+    for k in range(vectors.shape[1]):
+        if np.linalg.matrix_rank(small[:, [*kept, k]], 1e-7) > len(kept):
+            kept.append(k)
+    return kept
+
+
+def _by_unknown(model: Model, motions: Floats, turning: Floats) -> Floats:
+    """Motions of the stations as changes of the unknowns; orientations turn with the network."""
+    values = np.zeros((model.size, motions.shape[2]))
+    values[: model.coordinate_count] = motions[model.unknown]
+    values[model.parameters.column[model.parameters.orientations]] = turning
+    return values
+
+
+def _changes(
+    model: Model, point: Linearised, points: Floats, motions: Floats, extent: float
+) -> Floats:
+    """What each motion does to each enabled row, relative to the size of that row."""
+    rows = model.network.observations
+    design = _plain_design(model, point, points)[np.flatnonzero(rows.enabled)]
+    size = np.where(np.arange(model.size) < model.coordinate_count, 1, 1 / extent)
+    return np.asarray(design @ motions / np.maximum(abs(design) @ size, 1e-300)[:, None])
+
+
+def _plain_design(model: Model, point: Linearised, points: Floats) -> sp.csr_matrix:
+    rows = model.network.observations
+    heights = rows.from_height.any() or rows.to_height.any()
+    plain = model.lines is not None or (model.frame.name == "flat" and not heights)
+    if plain and point.design.shape[1] == model.size:
+        return point.design
+    level = replace(rows, from_height=np.zeros(len(rows)), to_height=np.zeros(len(rows)))
+    geometry = model.geometry(point.state, point.parameters) if model.lines else Geometry(points)
+    return design_in(model, level, geometry)
+
+
+def _nullity(matrix: Floats) -> int:
+    return int(matrix.shape[1] - np.linalg.matrix_rank(matrix, _NULL))
+
+
+def _projector(model: Model, motions: Floats, weights: Flags | Floats) -> Floats:
+    weighted = np.zeros_like(motions)
+    count = model.coordinate_count
+    weighted[:count] = motions[:count] * weights[model.unknown][:, None]
+    return np.linalg.solve(weighted.T @ motions, weighted.T)
+
+
+def _check_enough(model: Model, motions: Floats, names: tuple[str, ...]) -> None:
+    on_datum = motions[model.column[model.datum]]
+    if motions.size and np.linalg.matrix_rank(on_datum, 1e-7) < motions.shape[1]:
+        raise DatumError(
+            tr(
+                "The datum stations are too few to hold the network, which is free in: {motions}.",
+                motions=", ".join(names),
+            ),
+            station_problems(model.network, model.datum.any(1), tr("is a datum station")),
+            tr("Mark more stations as datum stations, well apart, or choose a free datum."),
+        )

@@ -1,0 +1,186 @@
+"""The one estimator: Gauss–Markov least squares, iterated to convergence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..network.arrays import Floats
+from ..network.errors import ConvergenceError
+from ..network.language import tr
+from ..network.progress import Progress, part, silent
+from .datum import datum_shift, find_datum
+from .diagnosis import row_problems
+from .linear import Linearised, linearise
+from .model import Model
+from .normals import Normals, Structure
+
+SETTLED = 1e-6
+"""Metres: the iteration ends with a step this small."""
+_HALVINGS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An adjusted model. Cofactors are a priori: `variance_factor` scales them for precision."""
+
+    model: Model
+    point: Linearised
+    normals: Normals
+    iterations: int
+
+    @property
+    def residuals(self) -> Floats:
+        """Adjusted minus observed, for every row; NaN where a disabled row has none."""
+        return self.point.residuals
+
+    @property
+    def design(self) -> sp.csr_matrix:
+        """A, with a row for every observation, disabled ones included."""
+        return self.normals.design
+
+    @cached_property
+    def observation_count(self) -> int:
+        return int(self.model.network.observations.enabled.sum())
+
+    @property
+    def dof(self) -> int:
+        return self.observation_count - self.model.size + self.normals.datum.defect
+
+    @cached_property
+    def vtpv(self) -> float:
+        return self.model.weights.square(self.residuals)
+
+    @property
+    def s0(self) -> float:
+        """NaN in a plan and without redundancy."""
+        return np.sqrt(self.vtpv / self.dof) if self.dof and not self.model.planned else np.nan
+
+    @property
+    def apriori(self) -> bool:
+        """Whether precision rests on the stated sigmas alone."""
+        return bool(self.model.options.apriori or self.model.network.apriori or np.isnan(self.s0))
+
+    @property
+    def variance_factor(self) -> float:
+        return 1.0 if self.apriori else self.s0**2
+
+    @property
+    def confidence(self) -> float:
+        return self.model.options.confidence or self.model.network.confidence or 0.95
+
+    @cached_property
+    def coordinates(self) -> Floats:
+        """The adjusted coordinates in the network's CRS. What was not adjusted is as given."""
+        model = self.model
+        adjusted = model.frame.leave(self.point.state)
+        moved = model.unknown & ~model.assumed
+        if model.frame.system.kind == "geocentric":
+            moved = np.broadcast_to(moved.any(1)[:, None], moved.shape)
+        return np.where(moved, adjusted, model.network.stations.coordinates)
+
+    @cached_property
+    def station_cofactors(self) -> Floats:
+        """Each station's 3-by-3 block of Q, along its east, north and up."""
+        axes = np.flatnonzero(self.model.unknown.any(0))
+        blocks = np.zeros((len(self.model.column), 3, 3))
+        blocks[:, axes[:, None], axes] = self.normals.blocks(self.model.column[:, axes])
+        return blocks
+
+    @cached_property
+    def adjusted_cofactors(self) -> sp.csr_matrix:
+        """A·Q·Aᵀ within each correlated group; empty for disabled rows."""
+        return self.normals.adjusted(self.model)
+
+    @cached_property
+    def redundancy(self) -> Floats:
+        """The diagonal of Qv·P; NaN for disabled rows. Correlation can take it out of 0 to 1."""
+        taken = self.adjusted_cofactors.multiply(self.model.weights.matrix).sum(1)
+        return np.where(self.model.network.observations.enabled, 1 - np.ravel(taken), np.nan)
+
+
+def estimate(model: Model, progress: Progress = silent, after: Solution | None = None) -> Solution:
+    """Adjust `model`. With `after`, a solution that differs only in its weights or its datum
+    stations, go on from there and reuse its work. With the same weights that is an
+    S-transformation.
+    """
+    if after is None:
+        point = linearise(model, model.start, model.parameters.start)
+        structure = Structure.of(model, part(progress, 0, 0))
+        normals = Normals.of(model, point, structure, None, part(progress, 0, 0.3))
+    else:
+        point = linearise(model, after.point.state, after.point.parameters)
+        normals = _resumed(model, point, after, part(progress, 0, 0.3))
+    if model.planned:
+        return Solution(model, point, normals, 0)
+    first = point
+    for iteration in range(1, model.options.iterations + 1):
+        now = part(progress, 1 - 0.7**iteration, 1 - 0.7 ** (iteration + 1))
+        now(0, tr("Iteration {number}", number=iteration))
+        if normals.is_stale(point.design):
+            normals = Normals.of(model, point, normals.structure, normals.datum.defect, now)
+        step, gain = _step(model, normals, point)
+        size = np.abs(step[: model.coordinate_count]).max(initial=0)
+        square = model.weights.square(point.residuals)
+        # Rounding keeps a long chain trembling; what no longer lowers vᵀPv has settled too.
+        if size < SETTLED or (size < 1e-3 and gain < 1e-8 + 1e-12 * square):
+            return Solution(model, _last_step(model, point, step), normals, iteration)
+        point = _damped(model, point, step, square)
+    raise _no_convergence(model, first)
+
+
+def _resumed(model: Model, point: Linearised, after: Solution, progress: Progress) -> Normals:
+    normals = after.normals
+    if model.weights is after.model.weights:
+        return normals.in_datum(find_datum(model, point, normals.datum.defect))
+    return Normals.of(model, point, normals.structure, normals.datum.defect, progress)
+
+
+def _step(model: Model, normals: Normals, point: Linearised) -> tuple[Floats, float]:
+    """The corrections to the unknowns, and by how much they lower vᵀPv."""
+    root = model.weights.root
+    loads = -(point.design.T @ (root.T @ (root @ point.residuals)))
+    step = normals.factor.solve(loads)
+    return step + datum_shift(model, normals.datum, point, step), float(loads @ step)
+
+
+def _moved(model: Model, point: Linearised, step: Floats) -> tuple[Floats, Floats]:
+    state = model.frame.move(point.state, model.by_station(step))
+    parameters = point.parameters + np.append(step, 0)[model.parameters.column]
+    return np.where(np.isnan(state), point.state, state), parameters
+
+
+def _last_step(model: Model, point: Linearised, step: Floats) -> Linearised:
+    """So small a step is linear."""
+    change, (state, parameters) = point.design @ step, _moved(model, point, step)
+    computed, residuals = point.computed + change, point.residuals + change
+    return replace(
+        point, state=state, parameters=parameters, computed=computed, residuals=residuals
+    )
+
+
+def _damped(model: Model, point: Linearised, step: Floats, square: float) -> Linearised:
+    """Take the step, or as much of it as does not make the fit much worse."""
+    whole = trial = linearise(model, *_moved(model, point, step))
+    for halvings in range(1, _HALVINGS):
+        if model.weights.square(trial.residuals) <= 2 * square + 1:
+            return trial
+        trial = linearise(model, *_moved(model, point, step / 2**halvings))
+    return whole
+
+
+def _no_convergence(model: Model, start: Linearised) -> ConvergenceError:
+    rows = model.network.observations
+    misfit = np.nan_to_num(np.abs(start.residuals / rows.sigma)) * rows.enabled
+    worst = np.argsort(-misfit)[:5]
+    return ConvergenceError(
+        tr(
+            "The adjustment has not settled after {count} iterations.",
+            count=model.options.iterations,
+        ),
+        row_problems(model.network, worst, tr("fits the starting coordinates worst")),
+        tr("Check these rows and their stations' coordinates, or empty the coordinates."),
+    )

@@ -1,0 +1,112 @@
+"""The instrument model: sigmas for the observations that have none."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..geodesy.frames import Geometry
+from ..network.arrays import Floats, Ints
+from ..network.errors import InputError, counted
+from ..network.language import tr
+from ..network.model import KIND_LABELS, LENGTHS, Kind, Network
+from ..network.units import ANGLE_UNITS, MGON, MM, PPM
+from .diagnosis import row_problems
+from .options import ModelOptions
+
+_KM = 1000.0
+
+
+def with_sigmas(
+    network: Network, geometry: Geometry, options: ModelOptions
+) -> tuple[Network, list[str]]:
+    """The network with a sigma in every row and the vectors' covariances as the options ask."""
+    network, warnings = _with_vector_factor(network, options), []
+    missing = np.isnan(network.observations.sigma)
+    if missing.any():
+        warnings = _warnings(network)
+        modelled = modelled_sigmas(network, geometry, options)
+        sigma = np.where(missing, modelled, network.observations.sigma)
+        network = network.with_observations(sigma=sigma)
+    return _with_antenna_centring(network, options), warnings
+
+
+def modelled_sigmas(network: Network, geometry: Geometry, options: ModelOptions) -> Floats:
+    """The sigma that the instrument model gives each row."""
+    rows, small = network.observations, ANGLE_UNITS[network.angles].small_size
+    fore, back = _lengths(geometry, rows.at, rows.to), _lengths(geometry, rows.at, rows.back)
+    span = np.hypot(fore, np.nan_to_num(geometry.state[rows.to, 2] - geometry.state[rows.at, 2]))
+    span = np.where(rows.of_kind(Kind.DISTANCE), fore, span)
+    span = np.where(rows.of_kind(*LENGTHS) & np.isfinite(rows.value), rows.value, span)
+    pointing = MGON if options.direction_sigma is None else options.direction_sigma * small
+    with np.errstate(divide="ignore", invalid="ignore"):
+        fore, back = (np.hypot(pointing, options.centring * MM / side) for side in (fore, back))
+    distance = options.distance_sigma * MM + options.distance_ppm * PPM * span
+    by_kind = {
+        Kind.HEIGHT_DIFF: _levelling(network, options),
+        Kind.DIRECTION: fore,
+        Kind.ANGLE: np.hypot(fore, back),
+        Kind.AZIMUTH: fore,
+        Kind.DISTANCE: distance,
+        Kind.SLOPE_DISTANCE: distance,
+        Kind.ZENITH: pointing if options.zenith_sigma is None else options.zenith_sigma * small,
+        Kind.VECTOR: options.vector_sigma * MM + options.vector_ppm * PPM * span,
+    }
+    return np.select([rows.kind == kind for kind in by_kind], list(by_kind.values()), np.nan)
+
+
+def _lengths(geometry: Geometry, at: Ints, to: Ints) -> Floats:
+    lengths, rows = np.full(len(at), np.nan), to >= 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lengths[rows] = np.hypot(*geometry.level(at[rows], to[rows]).value[:, :2].T)
+    return lengths
+
+
+def _levelling(network: Network, options: ModelOptions) -> Floats:
+    """By length, else by set-ups. Where no line says anything, all count as one kilometre."""
+    rows = network.observations
+    by_length = options.levelling_sigma * MM * np.sqrt(rows.length / _KM)
+    sigma = np.where(by_length > 0, by_length, options.setup_sigma * MM * np.sqrt(rows.setups))
+    lines = rows.of_kind(Kind.HEIGHT_DIFF) & rows.enabled
+    silent = lines & np.isnan(rows.sigma) & ~(sigma > 0)
+    if silent.any() and (lines & ~silent).any():
+        raise InputError(
+            tr("Some height differences cannot be weighted against the others."),
+            row_problems(network, silent, tr("has no sigma, length or set-ups")),
+            tr("Give each a sigma in millimetres or a length in kilometres."),
+        )
+    return np.where(silent, options.levelling_sigma * MM, sigma)
+
+
+def _warnings(network: Network) -> list[str]:
+    rows = network.observations
+    missing = np.isnan(rows.sigma) & rows.enabled
+    if not missing.any():
+        return []
+    text = tr(
+        "The instrument model gave the sigmas of {rows} ({types}). Check that it fits yours.",
+        rows=counted(int((missing & (rows.component == 0)).sum()), "observation"),
+        types=", ".join(KIND_LABELS[kind] for kind in np.unique(rows.kind[missing])),
+    )
+    unmeasured = missing & rows.of_kind(Kind.HEIGHT_DIFF) & ~(rows.length > 0) & ~(rows.setups > 0)
+    if unmeasured.any():
+        return [text, tr("No height difference has a length, so each is weighted as 1 km.")]
+    return [text]
+
+
+def _with_vector_factor(network: Network, options: ModelOptions) -> Network:
+    rows = network.observations
+    factor = np.where(rows.of_kind(Kind.VECTOR), np.sqrt(options.vector_factor), 1)
+    return network.with_observations(sigma=rows.sigma * factor)
+
+
+def _with_antenna_centring(network: Network, options: ModelOptions) -> Network:
+    """Two antennas add to each variance and leave the covariances as they are."""
+    rows = network.observations
+    if not options.vector_centring:
+        return network
+    added = np.sqrt(2) * options.vector_centring * MM * rows.of_kind(Kind.VECTOR)
+    sigma = np.hypot(rows.sigma, added)
+    shrink = sp.diags(np.nan_to_num(rows.sigma / sigma))
+    correlation = sp.csr_matrix(shrink @ rows.correlation @ shrink)
+    return network.with_observations(sigma=sigma, correlation=correlation)

@@ -1,0 +1,231 @@
+"""The model of an adjustment: what is unknown, in which frame, and with what weights."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..geodesy.frames import (
+    EARTH_RADIUS,
+    SIGHTS,
+    EllipsoidFrame,
+    Frame,
+    Geometry,
+    GridFrame,
+    grid_difference,
+)
+from ..geodesy.systems import EarthSystem, system
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import InputError, OptionError, counted, listing
+from ..network.language import tr
+from ..network.model import LENGTHS, Kind, Network
+from ..network.progress import Progress, silent
+from .control import with_datum
+from .diagnosis import check_apart, check_connected, row_problems
+from .equations import determines, touched
+from .instrument import with_sigmas
+from .options import ModelOptions
+from .parameters import Parameters, Terms, parameters_of
+from .placing import Placement, place, place_plan, require_positions
+from .profiles import Lines, ProfileGeometry, as_levelling, is_trigonometric, lines_of
+from .weights import Weights
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything that the estimator needs. The n-by-3 arrays run over stations and axes.
+
+    In `network` every row has a sigma, weighted control follows the input's rows, and only what
+    holds the network is fixed. `column` is each coordinate's unknown, or -1; the coordinates come
+    before the parameters. `active` marks the coordinates that are unknown or held, and `datum`
+    those of the trace minimum. `given` and `start` are states of the frame; `assumed` marks the
+    heights in `start` that only stand in for unknown ones. A `planned` model has no values.
+    """
+
+    network: Network
+    options: ModelOptions
+    frame: Frame
+    planned: bool
+    given: Floats
+    start: Floats
+    assumed: Flags
+    active: Flags
+    column: Ints
+    datum: Flags
+    parameters: Parameters
+    lines: Lines | None
+    weights: Weights
+    warnings: tuple[str, ...]
+
+    @property
+    def unknown(self) -> Flags:
+        return self.column >= 0
+
+    @property
+    def held(self) -> Flags:
+        return self.active & ~self.unknown
+
+    @cached_property
+    def coordinate_count(self) -> int:
+        return int(self.unknown.sum())
+
+    @cached_property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return self.coordinate_count + int((self.parameters.column >= 0).sum())
+
+    def by_station(self, values: Floats) -> Floats:
+        """Values by unknown (the first axis) as values by station and axis; 0 where none is."""
+        spread = np.zeros((*self.column.shape, *values.shape[1:]))
+        spread[self.unknown] = values[: self.coordinate_count]
+        return spread
+
+    def geometry(self, state: Floats, parameters: Floats) -> Geometry:
+        return _geometry(self.frame, state, self.lines, parameters[self.parameters.lengths])
+
+
+def build_model(
+    network: Network,
+    options: ModelOptions,
+    progress: Progress = silent,
+    planned: bool = False,
+    terms: Terms | None = None,
+) -> Model:
+    """Check the network's shape, compute starting values and weigh the observations."""
+    _check_values(network, planned)
+    lines = lines_of(network) if is_trigonometric(network) else None
+    active = _active(network, lines)
+    network, warnings = with_datum(network, options.datum, active)
+    check_connected(network, active, options.drop_weak or network.drop_weak)
+    frame = _frame(network, options, lines)
+    placement = _placement(network, frame, active, lines, planned, progress)
+    geometry = _geometry(frame, placement.state, lines, lines.length if lines else np.zeros(0))
+    check_apart(network, geometry)
+    network, modelled = with_sigmas(network, geometry, options)
+    unknown = active & ~network.stations.fixed
+    flagged = network.stations.datum & unknown
+    notes = [*warnings, *placement.warnings, *modelled, *_notes(network, frame, active, placement)]
+    return Model(
+        network=network,
+        options=options,
+        frame=frame,
+        planned=planned,
+        given=frame.enter(network.stations.coordinates),
+        start=placement.state,
+        assumed=placement.assumed,
+        active=active,
+        column=np.where(unknown, np.cumsum(unknown).reshape(-1, 3) - 1, -1),
+        datum=flagged if flagged.any() else unknown,
+        parameters=parameters_of(network.observations, geometry, lines, terms, int(unknown.sum())),
+        lines=lines,
+        weights=Weights.of(network.observations),
+        warnings=(*network.warnings, *notes),
+    )
+
+
+def reweighted(model: Model, sigma: Floats) -> Model:
+    """The model with other sigmas, and the same correlations."""
+    network = model.network.with_observations(sigma=sigma)
+    return replace(model, network=network, weights=Weights.of(network.observations))
+
+
+def _geometry(frame: Frame, state: Floats, lines: Lines | None, lengths: Floats) -> Geometry:
+    geometry = frame.geometry(state)
+    return geometry if lines is None else ProfileGeometry(geometry, lines, lengths)
+
+
+def _check_values(network: Network, planned: bool) -> None:
+    rows = network.observations
+    if not rows.enabled.any():
+        raise InputError(
+            tr("There is no observation to work with."),
+            remedy=tr("Add observations, or enable some."),
+        )
+    empty = rows.enabled & np.isnan(rows.value)
+    if empty.any() and not planned:
+        raise InputError(
+            tr("Some observations have no value."),
+            row_problems(network, empty, tr("has no value")),
+            tr("Fill them in or disable them. A plan without values is analysed by design."),
+        )
+
+
+def _active(network: Network, lines: Lines | None) -> Flags:
+    rows, count = network.observations, len(network.stations)
+    axes = determines(rows) & rows.enabled[:, None]
+    active = np.stack([touched(rows, axis, count) for axis in axes.T], 1)
+    return active & np.array([lines is None, lines is None, True])
+
+
+def _frame(network: Network, options: ModelOptions, lines: Lines | None) -> Frame:
+    reference, rows = system(network.crs), network.observations
+    if not isinstance(reference, EarthSystem):
+        return Frame(reference)
+    sights, vectors = (rows.of_kind(*k)[rows.enabled].any() for k in (SIGHTS, (Kind.VECTOR,)))
+    projected = reference.kind == "projected"
+    if projected and sights and options.observed is None:
+        raise OptionError(
+            tr(
+                "Say whether the observations are reduced to the grid or as measured on the ground."
+            ),
+            remedy=f"{grid_difference(network)} ".lstrip()
+            + tr("Choose under “Observations are” (--observed grid or ground)."),
+        )
+    on_grid = projected and sights and options.observed == "grid"
+    if lines is not None and reference.kind != "geocentric":
+        return Frame(reference, 0 if on_grid else (1 - options.refraction) / (2 * EARTH_RADIUS))
+    if on_grid and vectors:
+        return GridFrame(reference)
+    if on_grid or (projected and not sights and not vectors):
+        return Frame(reference)
+    return EllipsoidFrame(reference, options.refraction)
+
+
+def _placement(
+    network: Network,
+    frame: Frame,
+    active: Flags,
+    lines: Lines | None,
+    planned: bool,
+    progress: Progress,
+) -> Placement:
+    rows = network.observations
+    if lines is None:
+        sighted = touched(rows, rows.enabled & rows.of_kind(Kind.ZENITH), len(active))
+        require_positions(network, sighted & ~active[:, 0])
+    if planned:
+        return place_plan(network, frame, active)
+    return place(
+        network if lines is None else as_levelling(network, lines), frame, active, progress
+    )
+
+
+def _notes(network: Network, frame: Frame, active: Flags, placement: Placement) -> list[str]:
+    """What the user should know about the model, though nothing is wrong with it."""
+    rows, notes = network.observations, []
+    unused = network.stations.id[~active.any(1)]
+    if len(unused):
+        count, names = counted(len(unused), "station"), listing(unused)
+        notes.append(tr("No observation reaches {count}: {names}.", count=count, names=names))
+    present = {Kind(kind) for kind in np.flatnonzero(np.bincount(rows.kind[rows.enabled]))}
+    if frame.name != "flat" and {Kind.HEIGHT_DIFF, Kind.VECTOR} <= present:
+        notes.append(
+            tr(
+                "Levelled height differences were taken as ellipsoidal. Where the geoid slopes, "
+                "reduce them first."
+            )
+        )
+    ranged = touched(rows, rows.enabled & rows.of_kind(*LENGTHS), len(active))
+    guessed = ranged & placement.assumed[:, 2]
+    if guessed.any() and (frame.name == "ellipsoidal" or Kind.SLOPE_DISTANCE in present):
+        notes.append(
+            tr(
+                "{names}: no height is given, so {height:.0f} m was assumed. Each 6.4 m that this "
+                "is off scales the distances by 1 ppm.",
+                names=listing(network.stations.id[guessed]),
+                height=placement.state[guessed, 2][0],
+            )
+        )
+    return notes

@@ -1,0 +1,163 @@
+"""Starting values in any frame. On the earth they are computed on a local flat chart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..geodesy.frames import EllipsoidFrame, Frame, GridFrame, central, true_axes
+from ..geodesy.systems import EarthSystem
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import DatumError, InputError, listing
+from ..network.language import tr
+from ..network.model import Kind, Network, Observations
+from ..network.progress import Progress
+from .diagnosis import LooseError, parts, station_problems
+from .starting import Start, propagate, starting_values
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A frame's state. `assumed` marks the heights that only stand in for unknown ones."""
+
+    state: Floats
+    assumed: Flags
+    warnings: list[str]
+
+
+def place(network: Network, frame: Frame, needed: Flags, progress: Progress) -> Placement:
+    """Compute the `needed` coordinates that are not given."""
+    given = frame.enter(network.stations.coordinates)
+    _check_in_range(network, given)
+    state, warnings = given, []
+    if (needed & np.isnan(given)).any():
+        rows = network.observations.take(np.flatnonzero(network.observations.enabled))
+        compute = _on_earth if isinstance(frame, (GridFrame, EllipsoidFrame)) else _flat
+        start = compute(replace(network, observations=rows), frame, given, needed, progress)
+        state, warnings = start.coordinates, _warnings(network, needed, given, start.ambiguous)
+    if (needed & np.isnan(state)).any():
+        raise LooseError(
+            network,
+            needed & np.isnan(state),
+            tr("cannot be placed from its observations"),
+            tr("Observe them more, give rough coordinates, or leave out undetermined stations."),
+        )
+    return _with_heights(state, warnings, frame.name != "flat")
+
+
+def place_plan(network: Network, frame: Frame, needed: Flags) -> Placement:
+    """A plan has no values to compute from, so its positions must be given."""
+    state = frame.enter(network.stations.coordinates)
+    _check_in_range(network, state)
+    require_positions(network, needed[:, 0])
+    return _with_heights(state, [], True)
+
+
+def require_positions(network: Network, stations: Flags) -> None:
+    missing = stations & np.isnan(network.stations.coordinates[:, :2]).any(1)
+    if missing.any():
+        raise LooseError(
+            network,
+            missing[:, None] & np.array([True, True, False]),
+            tr("has no position, and no observation gives one"),
+            tr("Give their east and north."),
+        )
+
+
+def _with_heights(state: Floats, warnings: list[str], wanted: bool) -> Placement:
+    assumed = np.isnan(state) & np.array([False, False, wanted])
+    return Placement(np.where(assumed, _mean_height(state), state), assumed, warnings)
+
+
+def _mean_height(state: Floats) -> float:
+    known = state[np.isfinite(state[:, 2]), 2]
+    return float(known.mean()) if len(known) else 0.0
+
+
+def _check_in_range(network: Network, state: Floats) -> None:
+    given = np.isfinite(network.stations.coordinates[:, :2]).all(1)
+    lost = given & np.isnan(state[:, :2]).any(1)
+    if lost.any():
+        raise InputError(
+            tr("Some stations lie outside the CRS."),
+            station_problems(network, lost, tr("cannot be placed on the ellipsoid")),
+            tr("Check the CRS, the axis order, and that no coordinate is missing."),
+        )
+
+
+def _warnings(network: Network, needed: Flags, given: Floats, ambiguous: Flags) -> list[str]:
+    warnings = []
+    known = (needed & np.isfinite(given)).sum(0)
+    if needed[:, 0].any() and not known[0]:
+        warnings.append(tr("No station has a position, so east and north are arbitrary."))
+    if needed[:, 2].any() and not known[2]:
+        warnings.append(tr("No station has a height, so the heights' zero is arbitrary."))
+    if ambiguous.any():
+        text = tr(
+            "The observations also fit the mirror image of {names}. Give rough coordinates.",
+            names=listing(network.stations.id[ambiguous]),
+        )
+        warnings.append(text)
+    return warnings
+
+
+def _flat(network: Network, _: Frame, state: Floats, needed: Flags, progress: Progress) -> Start:
+    return starting_values(network.observations, state, needed, progress)
+
+
+def _on_earth(
+    network: Network, frame: Frame, state: Floats, needed: Flags, progress: Progress
+) -> Start:
+    earth, on_grid = frame.system, isinstance(frame, GridFrame)
+    if not isinstance(earth, EarthSystem) or not np.isfinite(state[:, :2]).all(1).any():
+        raise DatumError(
+            tr("No station has a position, so the network cannot be placed on the earth."),
+            remedy=tr("Give rough coordinates of at least one station, or work without a CRS."),
+        )
+    geodetic = _along_vectors(network, earth, earth.to_geodetic(state) if on_grid else state)
+    level = np.c_[geodetic[:, :2], np.zeros(len(state))]
+    centre = level[[central(earth.geocentric(level))]]
+    rotation = true_axes(centre)[0]
+    if on_grid:
+        chart, rotation = earth.from_geodetic(geodetic), earth.turn(centre)[0] @ rotation
+    else:
+        chart = earth.to_chart(geodetic, centre[0])
+    rows = _turned(network.observations, rotation)
+    start = starting_values(rows, chart, needed, progress)
+    found = start.coordinates if on_grid else earth.from_chart(start.coordinates, centre[0])
+    return replace(start, coordinates=np.where(np.isnan(state), found, state))
+
+
+def _along_vectors(network: Network, earth: EarthSystem, geodetic: Floats) -> Floats:
+    """Carry positions along the geocentric vectors, which is exact at any distance."""
+    rows = network.observations
+    vector = rows.of_kind(Kind.VECTOR)
+    first = _whole_vectors(rows)
+    if not len(first):
+        return geodetic
+    points, part = earth.geocentric(geodetic), parts(network, vector)
+    # A part without any height starts from one of its positions, at the mean height.
+    placed = np.isfinite(geodetic[:, :2]).all(1) & np.isin(part, part[rows.at[first]])
+    bare = np.flatnonzero(placed & ~np.isin(part, part[np.isfinite(points[:, 0])]))
+    seeds = bare[np.unique(part[bare], return_index=True)[1]]
+    heights = np.full(len(seeds), _mean_height(geodetic))
+    points[seeds] = earth.geocentric(np.c_[geodetic[seeds, :2], heights])
+    values = rows.value[first[:, None] + np.arange(3)]
+    found = earth.geodetic(propagate(rows.at[first], rows.to[first], values, points))
+    return np.where(np.isnan(geodetic), found, geodetic)
+
+
+def _whole_vectors(rows: Observations) -> Ints:
+    """The first rows of the vectors that have all three components."""
+    component = np.where(rows.of_kind(Kind.VECTOR), rows.component, -1)
+    return np.flatnonzero((component[:-2] == 0) & (component[1:-1] == 1) & (component[2:] == 2))
+
+
+def _turned(rows: Observations, rotation: Floats) -> Observations:
+    """The rows for a chart: whole vectors in its axes, and no control, which is given already."""
+    triples, value = _whole_vectors(rows)[:, None] + np.arange(3), rows.value.copy()
+    value[triples] = value[triples] @ rotation.T
+    kept = ~rows.of_kind(Kind.VECTOR, Kind.CONTROL)
+    kept[triples] = True
+    return replace(rows, value=value).take(np.flatnonzero(kept))

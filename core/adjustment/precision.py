@@ -1,0 +1,71 @@
+"""Precision measures from covariance blocks: ellipses, ellipsoids and the weakest motions."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+from scipy.special import chdtri, fdtri
+
+from ..network.arrays import Floats
+
+_DENSE_MODES = 150
+_MOST_BLOCKS = 12
+
+
+def confidence_factor(dimension: int, confidence: float, dof: int | None = None) -> float:
+    """Confidence region over standard region. Without `dof` the variance factor is known.
+
+    >>> round(confidence_factor(2, 0.95), 3), round(confidence_factor(2, 0.95, 6), 2)
+    (2.448, 3.21)
+    """
+    if dof is None:
+        return float(np.sqrt(chdtri(dimension, 1 - confidence)))
+    return float(np.sqrt(dimension * fdtri(dimension, dof, confidence)))
+
+
+def root(variances: Floats) -> Floats:
+    """Standard deviations, where rounding may have taken a zero variance below zero."""
+    return np.sqrt(np.maximum(variances, 0))
+
+
+def ellipses(covariances: Floats) -> tuple[Floats, Floats, Floats]:
+    """Semi-axes a and b and the azimuth of a, from blocks that start with east and north."""
+    east, north, both = covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1]
+    mean, spread = (east + north) / 2, np.hypot((north - east) / 2, both)
+    azimuth = np.arctan2(2 * both, north - east) / 2 % np.pi
+    return root(mean + spread), root(mean - spread), np.where(mean > 0, azimuth, np.nan)
+
+
+def ellipsoids(covariances: Floats) -> tuple[Floats, Floats, Floats]:
+    """Semi-axes, longest first, with the azimuth and elevation of each one's upper end."""
+    values, vectors = np.linalg.eigh(covariances)
+    east, north, up = (vectors * np.where(vectors[:, 2:] < 0, -1, 1))[:, :, ::-1].transpose(1, 0, 2)
+    azimuth, elevation = np.arctan2(east, north) % (2 * np.pi), np.arcsin(up.clip(0, 1))
+    return root(values[:, ::-1]), azimuth, elevation
+
+
+def largest_modes(
+    apply: Callable[[Floats], Floats], size: int, count: int
+) -> tuple[Floats, Floats]:
+    """The largest eigenvalues and their vectors, of a symmetric matrix known by its products.
+
+    This is a block Lanczos method: unlike ARPACK's single vector it finds every copy of a repeated
+    eigenvalue, which networks of like vectors always have.
+    """
+    if size <= _DENSE_MODES:
+        values, vectors = np.linalg.eigh(apply(np.eye(size)))
+        return values[::-1][:count], vectors[:, ::-1][:, :count]
+    block = np.random.default_rng(0).standard_normal((size, count + 2))
+    basis, small, before = np.zeros((size, 0)), np.zeros((0, 0)), np.zeros(count)
+    for _ in range(_MOST_BLOCKS):
+        for _ in range(2):
+            block = np.linalg.qr(block - basis @ (basis.T @ block))[0]
+        basis, block = np.c_[basis, block], apply(block)
+        small = np.c_[np.r_[small, np.zeros((count + 2, len(small)))], basis.T @ block]
+        values, vectors = np.linalg.eigh(small, "U")
+        values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+        if np.allclose(values, before, rtol=1e-5, atol=0):
+            break
+        before = values
+    return values, basis @ vectors

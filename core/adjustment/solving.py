@@ -1,0 +1,164 @@
+"""From a network to a solution that can be trusted, or to a refusal that says why not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..geodesy.frames import SIGHTS
+from ..network.arrays import Flags, Floats
+from ..network.errors import ConvergenceError, counted, listing
+from ..network.language import tr
+from ..network.model import Kind, Network
+from ..network.progress import Progress, part, silent
+from .conventions import check_against_given, check_by_adjusting
+from .diagnosis import LooseError
+from .equations import determines, ends
+from .estimator import Solution, estimate
+from .model import build_model
+from .options import ModelOptions
+from .parameters import Terms
+
+_HOPELESS = 10.0
+"""Metres. A sigma beyond this and beyond the network's extent determines nothing."""
+_FAR = 5.0
+
+
+def solve_network(
+    network: Network,
+    options: ModelOptions,
+    progress: Progress = silent,
+    planned: bool = False,
+    terms: Terms | None = None,
+) -> Solution:
+    """Adjust `network`, or with `planned` only linearise it at its given coordinates.
+
+    Undetermined stations raise a LooseError, or are listed and left out where that is asked for.
+    """
+    while True:
+        try:
+            return _checked(network, options, progress, planned, terms)
+        except LooseError as error:
+            smaller = _without(network, error.loose)
+            left = smaller.observations.enabled.sum()
+            allowed = options.drop_weak or network.drop_weak
+            if not allowed or not 0 < left < network.observations.enabled.sum():
+                raise
+            network = smaller
+
+
+def solution_warnings(solution: Solution) -> tuple[str, ...]:
+    """The model's warnings, and what the solution adds to them."""
+    notes = (_datum_note, _redundancy_note, _shift_note, _weakness_note)
+    return (*solution.model.warnings, *filter(None, (note(solution) for note in notes)))
+
+
+def _checked(
+    network: Network, options: ModelOptions, progress: Progress, planned: bool, terms: Terms | None
+) -> Solution:
+    def adjusted(reading: Network) -> Solution:
+        quiet = part(progress, 0.7, 0.7)
+        return estimate(build_model(reading, replace(options, iterations=12), quiet), quiet)
+
+    progress(0, tr("Preparing the network"))
+    model = build_model(network, options, part(progress, 0, 0.15), planned, terms)
+    if not planned:
+        check_against_given(model)
+    try:
+        solution = estimate(model, part(progress, 0.15, 0.7))
+    except ConvergenceError:
+        check_by_adjusting(network, None, adjusted)
+        raise
+    check_by_adjusting(network, solution, adjusted)
+    solution = replace(solution, normals=replace(solution.normals, progress=part(progress, 0.7, 1)))
+    _check_sigmas(solution)
+    return solution
+
+
+def _without(network: Network, loose: Flags) -> Network:
+    """The network less the rows that need a `loose` coordinate."""
+    rows, plane = network.observations, loose[:, :2].any(1)
+    needs = determines(rows)
+    needs_plane = needs[:, :2].any(1) | rows.of_kind(Kind.ZENITH)
+    in_plane, in_height = (np.append(f, False)[ends(rows)].any(1) for f in (plane, loose[:, 2]))
+    dropped = rows.enabled & (in_plane & needs_plane | in_height & needs[:, 2])
+    warning = tr(
+        "The observations do not determine {names}. Left out with them: {rows}.",
+        names=listing(network.stations.id[loose.any(1)], most=len(loose)),
+        rows=counted(int((dropped & (rows.component == 0)).sum()), "observation"),
+    )
+    network = network.with_observations(enabled=rows.enabled & ~dropped)
+    return replace(network, warnings=(*network.warnings, warning))
+
+
+def _variances(solution: Solution) -> Floats:
+    return np.einsum("nii->ni", solution.station_cofactors)
+
+
+def _check_sigmas(solution: Solution) -> None:
+    """Rounding can hide a singular pivot, which then shows as an absurd variance."""
+    model, variances = solution.model, np.abs(_variances(solution))
+    points = model.frame.geometry(solution.point.state).tangent()[0]
+    points = points[np.isfinite(points[:, :2]).all(1), :2]
+    extent = np.ptp(points, axis=0).max() if len(points) else np.inf
+    loose = variances > max(max(_HOPELESS, extent) ** 2, variances.max() / 4)
+    loose &= model.active[:, :1]
+    if loose.any():
+        raise LooseError(model.network, loose, tr("is uncertain by more than the network's size"))
+
+
+def _datum_note(solution: Solution) -> str:
+    model, datum = solution.model, solution.normals.datum
+    rows = model.network.observations
+    if not datum.defect or not (model.held.any() or rows.of_kind(Kind.CONTROL)[rows.enabled].any()):
+        return ""
+    return tr(
+        "The control leaves the network free in: {motions}. A trace minimum took that, so the "
+        "precision shown does not include it.",
+        motions=", ".join(datum.names),
+    )
+
+
+def _redundancy_note(solution: Solution) -> str:
+    total = np.nansum(solution.redundancy)
+    if abs(total - solution.dof) > 0.01:
+        return tr(
+            "The network is too ill-conditioned for exact statistics: its redundancy numbers sum "
+            "to {total:.3f}, not {dof}. Hold more control, or bring the sigmas closer together.",
+            total=total,
+            dof=solution.dof,
+        )
+    if not solution.dof:
+        return tr("No observation is checked by another, so a blunder would go unnoticed.")
+    return ""
+
+
+def _shift_note(solution: Solution) -> str:
+    """Far from its given place, a station is often misnamed or has settled in a false minimum."""
+    model, rows = solution.model, solution.model.network.observations
+    offsets = model.frame.offsets(solution.point.state, model.given) * model.unknown
+    shift = np.linalg.norm(np.nan_to_num(offsets[:, :2]), axis=1)
+    if shift.max() < _FAR:
+        return ""
+    chosen = np.flatnonzero(rows.enabled & rows.of_kind(*SIGHTS, Kind.VECTOR))
+    state = solution.point.state
+    sides = model.frame.offsets(state[rows.to[chosen]], state[rows.at[chosen]])[:, :2]
+    far = shift > max(_FAR, 0.05 * np.median(np.hypot(*sides.T)) if len(chosen) else 0)
+    if not far.any():
+        return ""
+    return tr(
+        "{names}: adjusted up to {shift:.1f} m from the given position. Check the names and the "
+        "given coordinates.",
+        names=listing(model.network.stations.id[far]),
+        shift=shift.max(),
+    )
+
+
+def _weakness_note(solution: Solution) -> str:
+    sigma = np.sqrt(np.abs(_variances(solution)).max(1))
+    weak = sigma > max(1.0, 50 * np.median(sigma[sigma > 0]) if sigma.any() else 0)
+    if not weak.any():
+        return ""
+    names = listing(solution.model.network.stations.id[weak])
+    return tr("{names}: barely determined, with sigmas of over a metre.", names=names)
