@@ -1,0 +1,69 @@
+"""The examples: each folder of resources/examples that has an example.json."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+
+from ..core.formats.raw import InputOptions
+from ..core.formats.reading import read_network
+from ..core.network.language import tr
+from ..core.network.model import Network
+from .compat import RESOURCES
+from .input.storing import load_network, store_network
+from .settings import options_from
+
+
+@dataclass(frozen=True)
+class Example:
+    """`options` holds the input's and the analysis's options by name; `about` gives the source."""
+
+    name: str
+    title: str
+    about: str
+    analysis: str
+    options: Mapping[str, Any]
+    files: tuple[Path, ...]
+
+    def network(self) -> Network:
+        return read_network(self.files, options_from(InputOptions, self.options))
+
+
+def open_example(
+    example: Example, project: QgsProject, folder: Path | None = None
+) -> tuple[QgsVectorLayer, QgsVectorLayer]:
+    """Add the stations and observations of a fresh copy, which the user may edit and keep.
+
+    Copies go to the QGIS profile unless `folder` is given, so a saved project finds them again.
+    """
+    path = _unused(folder or _own_folder(), example.name)
+    store_network(example.network(), path)
+    return load_network(path, project)
+
+
+def _own_folder() -> Path:
+    profile = QgsApplication.qgisSettingsDirPath() or tempfile.gettempdir()
+    return Path(profile) / "nirengi" / "examples"
+
+
+def _unused(folder: Path, stem: str) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = (folder / (f"{stem}-{n}.gpkg" if n > 1 else f"{stem}.gpkg") for n in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _described(descriptor: Path) -> Example:
+    entry, folder = json.loads(descriptor.read_text(encoding="utf-8")), descriptor.parent
+    texts = tr(entry["title"]), tr(entry["about"])
+    files = tuple(folder / name for name in entry["files"])
+    return Example(folder.name, *texts, entry["analysis"], entry["options"], files)
+
+
+EXAMPLES = tuple(map(_described, sorted(RESOURCES.glob("examples/*/example.json"))))

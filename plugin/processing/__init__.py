@@ -1,0 +1,1 @@
+"""The Processing provider. Its modules load with QGIS, so they import the engine only to run."""

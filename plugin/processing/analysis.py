@@ -1,0 +1,188 @@
+"""An analysis as an algorithm: layers in, a GeoPackage and a report out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterVectorLayer,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from ...core.formats.raw import InputOptions
+from ...core.network.errors import OptionError, Problem
+from ...core.network.language import tr
+from ...core.network.progress import Progress, part
+from ...core.network.tables import Quantity, Result
+from ..compat import plain
+from .algorithm import Algorithm, Context, Feedback
+from .parameters import Parameter, Values, described, read_options
+
+if TYPE_CHECKING:
+    from ...core.analyses.analysis import Analysis
+
+_OUTPUTS = {Quantity.TEXT: QgsProcessingOutputString, Quantity.FLAG: QgsProcessingOutputBoolean}
+
+
+class AnalysisAlgorithm(Algorithm):
+    """Its outputs are each table as `<TABLE>_LAYER` and each figure as `SUMMARY_<COLUMN>`."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        options = (InputOptions, analysis.options)
+        super().__init__(analysis.name, analysis.title, analysis.help, analysis.name, options)
+        self.analysis = analysis
+
+    def createInstance(self) -> AnalysisAlgorithm:
+        return AnalysisAlgorithm(self.analysis)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in _inputs():
+            self.addParameter(parameter)
+        help = tr("Holds the result's layers with their styles. Its other layers are kept.")
+        self.add_options_and_output(tr("Result"), help)
+        report = QgsProcessingParameterFileDestination(
+            "REPORT", tr("Report"), "HTML (*.html)", optional=True, createByDefault=False
+        )
+        self.addParameter(described(report, tr("One HTML file with the tables and plots.")))
+        self._add_outputs()
+
+    def gather(self, values: Values, context: Context) -> None:
+        from ..input import LayerSource
+
+        self.input = read_options(InputOptions, values, context)
+        self.options = read_options(self.analysis.options, values, context)
+        self.report = self.parameterAsFileOutput(values, "REPORT", context)
+        stations = self.parameterAsVectorLayer(values, "STATIONS", context)
+        tables = self.parameterAsLayerList(values, "OBSERVATIONS", context)
+        _require_opened(values, stations, tables)
+        pairs = _pairs(self.parameterAsMatrix(values, "COLUMNS", context))
+        mappings = _mappings(pairs, stations, tables)
+        self.stations = None if stations is None else LayerSource.of(stations, mappings[0])
+        self.tables = [LayerSource.of(*pair) for pair in zip(tables, mappings[1:])]
+
+    def work(self, progress: Progress, feedback: Feedback) -> Values:
+        from ..input import read_layers
+
+        network = read_layers(self.stations, self.tables, self.input, part(progress, 0, 0.15))
+        result = self.analysis.run(network, self.options, part(progress, 0.15, 0.7))
+        self._write(result, part(progress, 0.7, 1))
+        for finding in result.verdict:
+            failed = finding.passed is not None and not finding.passed
+            (feedback.pushWarning if failed else feedback.pushInfo)(finding.text)
+        for warning in result.warnings:
+            feedback.pushWarning(warning)
+        return self._results(result)
+
+    def show(self, project: QgsProject) -> None:
+        from ..output import show_result
+
+        show_result(self.written, project)
+
+    def _add_outputs(self) -> None:
+        for spec in self.analysis.tables:
+            self.addOutput(QgsProcessingOutputVectorLayer(f"{spec.name.upper()}_LAYER", spec.title))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+        self.addOutput(QgsProcessingOutputString("WARNINGS", tr("Warnings")))
+        for column in self.analysis.tables[0].columns:
+            kind = _OUTPUTS.get(column.quantity, QgsProcessingOutputNumber)
+            unit = column.quantity.shown_in("gon")[0] if "rad" not in column.quantity.value else ""
+            label = f"{column.label} ({unit})" if unit else column.label
+            self.addOutput(kind(f"SUMMARY_{column.name.upper()}", label))
+
+    def _write(self, result: Result, progress: Progress) -> None:
+        """The layers are written while the report is a draft, so neither goes in if one fails."""
+        from ...core.report.files import write_files
+        from ...core.report.html_report import html_report
+        from ..output import write_result
+
+        def write_layers() -> None:
+            self.written = write_result(result, self.output, progress)
+
+        def report_then_layers() -> Iterator[str]:
+            progress(0.0, tr("Making the report"))
+            yield html_report(result)
+            write_layers()
+
+        if self.report:
+            write_files({Path(self.report): report_then_layers})
+        else:
+            write_layers()
+
+    def _results(self, result: Result) -> Values:
+        summary, tables = result.summary, (result.summary.spec.name, *result.tables)
+        return {
+            "OUTPUT": str(self.written.path),
+            **({"REPORT": self.report} if self.report else {}),
+            "VERDICT": "\n".join(finding.text for finding in result.verdict),
+            "WARNINGS": "\n".join(result.warnings),
+            **{f"{name.upper()}_LAYER": self.written.uri(name) for name in tables},
+            **{f"SUMMARY_{n.upper()}": summary.values(n, result.angles)[0] for n in summary.data},
+        }
+
+
+def _inputs() -> Iterator[Parameter]:
+    any_table = QgsProcessing.SourceType.TypeVector
+    yield described(
+        QgsProcessingParameterVectorLayer("STATIONS", tr("Stations"), [any_table], optional=True),
+        tr("Points, or a table with coordinates. Without it, the observations name the stations."),
+    )
+    yield described(
+        QgsProcessingParameterMultipleLayers(
+            "OBSERVATIONS", tr("Observations"), any_table, optional=True
+        ),
+        tr("One table or several, with the columns type, from, to, value and sigma."),
+    )
+    yield described(
+        QgsProcessingParameterMatrix(
+            "COLUMNS", tr("Columns"), 1, False, [tr("Field"), tr("Column")], optional=True
+        ),
+        tr("For columns whose names are not recognised: pairs such as value, Reading."),
+        advanced=True,
+    )
+
+
+def _require_opened(values: Values, stations: object, tables: list[QgsVectorLayer]) -> None:
+    """Processing passes over an optional layer that it cannot open."""
+    given = plain(values.get("OBSERVATIONS")) or []
+    wanted = len(given) if isinstance(given, list) else 1
+    if len(tables) < wanted or (stations is None and plain(values.get("STATIONS"))):
+        raise OptionError(tr("A layer cannot be opened."), remedy=tr("Check its name or path."))
+    if stations is None and not tables:
+        raise OptionError(tr("Choose a station layer and an observation table."))
+
+
+def _pairs(cells: list[Any]) -> list[tuple[str, str]]:
+    texts = [str(plain(cell) or "").strip() for cell in cells]
+    return [pair for pair in zip(texts[::2], [*texts[1::2], ""]) if any(pair)]
+
+
+def _mappings(
+    pairs: list[tuple[str, str]], stations: QgsVectorLayer | None, tables: list[QgsVectorLayer]
+) -> list[dict[str, str]]:
+    """The stations' mapping, then each table's. A pair applies wherever field and column exist."""
+    from ...core.formats.fields import OBSERVATION_FIELDS, STATION_FIELDS
+
+    mappings = []
+    for layer, fields in ((stations, STATION_FIELDS), *((t, OBSERVATION_FIELDS) for t in tables)):
+        names = {field.name for field in fields}
+        columns = [] if layer is None else layer.fields().names()
+        mappings.append({name: to for name, to in pairs if name in names and to in columns})
+    unused = [pair for pair in pairs if not any(pair in mapping.items() for mapping in mappings)]
+    if unused:
+        raise OptionError(
+            tr("Some pairs of field and column fit none of the layers."),
+            [Problem(", ".join(pair)) for pair in unused],
+            tr("Give the field's name first, then the column's, as the layer spells it."),
+        )
+    return mappings

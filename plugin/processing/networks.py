@@ -1,0 +1,104 @@
+"""The algorithms that make input layers: empty ones, or from files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterMultipleLayers,
+    QgsProject,
+)
+
+from ...core.formats.raw import InputOptions
+from ...core.network.errors import FileError
+from ...core.network.language import tr
+from ...core.network.progress import Progress, part
+from .algorithm import Algorithm, Context, Feedback
+from .parameters import Values, described, read_options
+
+
+class _NetworkAlgorithm(Algorithm):
+    def add_outputs(self) -> None:
+        self.add_options_and_output(tr("Network"), tr("Holds the stations and the observations."))
+        self.addOutput(QgsProcessingOutputVectorLayer("STATIONS", tr("Stations")))
+        self.addOutput(QgsProcessingOutputVectorLayer("OBSERVATIONS", tr("Observations")))
+
+    def gather(self, values: Values, context: Context) -> None:
+        from ..input.storing import is_loaded
+
+        if context.project() is not None and is_loaded(self.output, context.project()):
+            message = tr("{path} holds input layers of this project.", path=self.output)
+            raise FileError(message, remedy=tr("Choose another file."))
+
+    def show(self, project: QgsProject) -> None:
+        from ..input.storing import load_network
+
+        load_network(self.output, project)
+
+    def results(self) -> Values:
+        layers = {n: f"{self.output}|layername={n.lower()}" for n in ("STATIONS", "OBSERVATIONS")}
+        return {"OUTPUT": str(self.output), **layers}
+
+
+class NewNetwork(_NetworkAlgorithm):
+    def __init__(self) -> None:
+        help = tr("Makes empty station and observation layers, with forms and drop-down lists.")
+        super().__init__("new_network", tr("New network"), help, "new", ())
+
+    def createInstance(self) -> NewNetwork:
+        return NewNetwork()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        crs = QgsProcessingParameterCrs("CRS", tr("CRS"), optional=True)
+        self.addParameter(described(crs, tr("Leave it empty for local coordinates.")))
+        self.add_outputs()
+
+    def gather(self, values: Values, context: Context) -> None:
+        from ..input import crs_text
+
+        super().gather(values, context)
+        self.crs = crs_text(self.parameterAsCrs(values, "CRS", context))
+
+    def work(self, progress: Progress, feedback: Feedback) -> Values:
+        from ..input.storing import create_network
+
+        create_network(self.output, self.crs)
+        return self.results()
+
+
+class ImportNetwork(_NetworkAlgorithm):
+    def __init__(self) -> None:
+        help = tr(
+            "Turns instrument files, tables or Gama XML into station and observation layers. "
+            "Each file's format is recognised by its content."
+        )
+        super().__init__("import", tr("Import a network"), help, "import", (InputOptions,))
+
+    def createInstance(self) -> ImportNetwork:
+        return ImportNetwork()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        files = QgsProcessingParameterMultipleLayers(
+            "FILES", tr("Files"), QgsProcessing.SourceType.TypeFile
+        )
+        self.addParameter(described(files, tr("The files of one network, the stations first.")))
+        self.add_outputs()
+
+    def gather(self, values: Values, context: Context) -> None:
+        super().gather(values, context)
+        self.files = [Path(name) for name in self.parameterAsFileList(values, "FILES", context)]
+        self.options = read_options(InputOptions, values, context)
+
+    def work(self, progress: Progress, feedback: Feedback) -> Values:
+        from ...core.formats.reading import read_network
+        from ..input.storing import store_network
+
+        network = read_network(self.files, self.options, part(progress, 0, 0.5))
+        for warning in network.warnings:
+            feedback.pushWarning(warning)
+        store_network(network, self.output, part(progress, 0.5, 1))
+        return self.results()

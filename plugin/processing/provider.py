@@ -1,0 +1,33 @@
+"""The provider `nirengi`: an algorithm for each analysis, and two that make input layers."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.analyses import ANALYSES
+from ..compat import icon, icon_path
+from .analysis import AnalysisAlgorithm
+from .networks import ImportNetwork, NewNetwork
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "nirengi"
+
+    def name(self) -> str:
+        return "Nirengi"
+
+    def icon(self) -> QIcon:
+        return icon("nirengi")
+
+    def svgIconPath(self) -> str:
+        return icon_path("nirengi")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (
+            *map(AnalysisAlgorithm, ANALYSES.values()),
+            NewNetwork(),
+            ImportNetwork(),
+        ):
+            self.addAlgorithm(algorithm)
