@@ -14,6 +14,7 @@ from ..network.arrays import Floats
 _ROUND = (1, 2, 5, 10)
 _SHARE_OF_SPACING = 0.4
 _SHARES_OF_EXTENT = (0.006, 0.09)
+_SHARE_OF_EVEN_SPACING = 0.25  # Keeps clustered stations from shrinking every symbol to a dot.
 _SAMPLE = 200
 
 
@@ -86,6 +87,7 @@ def _room(points: Floats) -> float:
     spacing = np.median([_gap_to_nearest(points, point) for point in sample])
     extent = np.hypot(*np.ptp(points, axis=0))
     least, most = _SHARES_OF_EXTENT
+    least = max(least, _SHARE_OF_EVEN_SPACING / math.sqrt(len(points)))
     return float(np.clip(_SHARE_OF_SPACING * spacing, least * extent, most * extent))
 
 
