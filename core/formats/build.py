@@ -52,8 +52,7 @@ def build_network(
 
 
 def _sheet(table: RawTable, fields: Sequence[Field], faults: Faults) -> Sheet:
-    name = table.origins.sources[0].name if table.origins.sources else ""
-    check_shape(name, len(table.origins), len(table.columns))
+    check_shape(table.name, len(table.origins), len(table.columns))
     return Sheet(_without_empty_rows(table, fields), fields, faults)
 
 

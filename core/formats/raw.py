@@ -23,6 +23,11 @@ class RawTable:
     warnings: tuple[str, ...] = ()
     """What was noticed while the cells were read."""
 
+    @property
+    def name(self) -> str:
+        """The name of the file, sheet or layer."""
+        return self.origins.sources[0].name if self.origins.sources else ""
+
 
 @dataclass(frozen=True)
 class InputOptions(Options):

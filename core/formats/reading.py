@@ -3,25 +3,107 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from ..network.progress import Progress, silent
+from ..geodesy.systems import system
+from ..network.errors import FileError, InputError, OptionError, listing
+from ..network.language import tr
 from ..network.model import Network
+from ..network.progress import Progress, part, silent
+from . import ods, xlsx
 from .build import build_network
 from .delimited import read_delimited
-from .headers import holds_observations
+from .fields import STATION_FIELDS, recognise
+from .gama import read_gama
+from .headers import holds_observations, holds_stations
 from .limits import read_bytes
 from .raw import InputOptions, RawTable
+from .safe_xml import looks_like_xml
+from .workbook import Archive, damaged
 
-
-def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
-    path = Path(path)
-    return [read_delimited(path.name, read_bytes(path), encoding)]
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DEFAULTS = InputOptions()
 
 
 def read_network(
-    paths: Sequence[Path | str], options: InputOptions = InputOptions(), progress: Progress = silent
+    paths: Sequence[Path | str], options: InputOptions = _DEFAULTS, progress: Progress = silent
 ) -> Network:
-    tables = [table for path in paths for table in read_tables(path, options.encoding)]
-    stations = None if holds_observations(tables[0]) else tables.pop(0)
-    return build_network(stations, tables, options, progress)
+    """The network in a Gama file, in instrument files, or in tables.
+
+    Tables are at most one of stations and any number of observations, as files or as sheets.
+    """
+    files = [Path(path) for path in paths]
+    if not files:
+        raise FileError(tr("No input file is given."))
+    progress(0.0, tr("Reading files"))
+    if any(looks_like_xml(read_bytes(path, 4096)) for path in files):
+        return _gama_network(files, options)
+    tables, warnings = _tables_of(files, options, part(progress, 0.0, 0.4))
+    network = build_network(*_by_role(tables), options, part(progress, 0.4, 1.0))
+    return replace(network, warnings=(*warnings, *network.warnings))
+
+
+def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
+    """The table of a CSV or TXT file, or one for each sheet of an XLSX or ODS workbook.
+
+    `encoding` is the code page of a text file that is not Unicode.
+    """
+    name, data = Path(path).name, read_bytes(Path(path))
+    if data.startswith(_OLD_EXCEL):
+        raise damaged(name)
+    if not data.startswith(_ZIP):
+        return [read_delimited(name, data, encoding)]
+    archive = Archive(name, data)
+    grids = xlsx.read_xlsx(archive) if xlsx.WORKBOOK in archive.parts else ods.read_ods(archive)
+    if not any(grid.rows for grid in grids):
+        raise FileError(tr("{name} is empty.", name=name), remedy=tr("Check the name."))
+    return [grid.table() for grid in grids if grid.rows]
+
+
+def _gama_network(files: list[Path], options: InputOptions) -> Network:
+    if len(files) > 1:
+        raise FileError(
+            tr("An XML file holds a whole network and cannot be combined with other files."),
+            remedy=tr("Give it alone, or import it as tables first."),
+        )
+    if system(options.crs).kind not in ("local", "projected"):
+        raise OptionError(
+            tr("A Gama file holds plane coordinates."), remedy=tr("Give a projected CRS, or none.")
+        )
+    return replace(read_gama(files[0].name, read_bytes(files[0])), crs=options.crs)
+
+
+def _tables_of(
+    files: list[Path], options: InputOptions, progress: Progress
+) -> tuple[list[RawTable], list[str]]:
+    """The files' tables. Sheets of other things are passed over, with a warning."""
+    tables, warnings = [], []
+    for done, path in enumerate(files):
+        progress(done / len(files), tr("Reading files"))
+        sheets = read_tables(path, options.encoding)
+        known = [sheet for sheet in sheets if holds_stations(sheet) or holds_observations(sheet)]
+        tables += known or sheets[:1]
+        others = [sheet.name for sheet in sheets if known and sheet not in known]
+        if others:
+            text = tr("No stations or observations are found in {names}.", names=listing(others))
+            warnings.append(text)
+    return tables, warnings
+
+
+def _by_role(tables: list[RawTable]) -> tuple[RawTable | None, list[RawTable]]:
+    """The stations and the observations. An unrecognised table is judged by its place."""
+    others = [table for table in tables if not holds_observations(table)]
+    plain = [table for table in others if holds_stations(table) and _places_stations(table)]
+    if len(plain) > 1:
+        raise InputError(
+            tr("{names} each hold stations.", names=listing(table.name for table in plain)),
+            remedy=tr("Put all stations in one table."),
+        )
+    named = [table for table in others if holds_stations(table)]
+    stations = next(iter(plain or named or [t for t in tables[:1] if t in others]), None)
+    return stations, [table for table in tables if table is not stations]
+
+
+def _places_stations(table: RawTable) -> bool:
+    return len(recognise(table.columns, STATION_FIELDS)) > 1

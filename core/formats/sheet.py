@@ -68,7 +68,7 @@ class Sheet:
 
     def __init__(self, table: RawTable, fields: Sequence[Field], faults: Faults) -> None:
         self.table, self.faults, self.origins = table, faults, table.origins
-        self.name = table.origins.sources[0].name if table.origins.sources else ""
+        self.name = table.name
         self.everywhere = np.ones(len(self), bool)
         self.headings = self._match(fields)
         self._numeric: list[tuple[str, Flags]] = []

@@ -1,0 +1,154 @@
+"""Excel's XLSX workbooks. A formula is read as the value that was saved with it."""
+
+from __future__ import annotations
+
+import datetime
+import posixpath
+import re
+
+from .workbook import Archive, Grid, damaged, local_name
+
+WORKBOOK = "xl/workbook.xml"
+_DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
+_LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[[^\[\]]*\]|General', re.IGNORECASE)
+_LAST_DAY = 2_900_000
+
+
+class _Elements:
+    """The attributes of a small part's elements, listed under 'parent/name'."""
+
+    def __init__(self, archive: Archive, part: str) -> None:
+        self.found: dict[str, list[dict[str, str]]] = {}
+        self._open = [""]
+        if part in archive.parts:
+            archive.parse(part, self)
+
+    def __getitem__(self, path: str) -> list[dict[str, str]]:
+        return self.found.get(path, [])
+
+    def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        plain = {local_name(key): value for key, value in attributes.items()}
+        self.found.setdefault(f"{self._open[-1]}/{local_name(name)}", []).append(plain)
+        self._open.append(local_name(name))
+
+    def text(self, text: str) -> None:
+        """These parts keep everything in attributes."""
+
+    def end(self, name: str) -> None:
+        self._open.pop()
+
+
+class _Strings:
+    """The texts that cells share. Also gathers one cell's text, without phonetic guides."""
+
+    def __init__(self) -> None:
+        self.strings: list[str] = []
+        self._pieces: list[str] = []
+        self._listening = self._phonetic = False
+
+    def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        name = local_name(name)
+        self._phonetic |= name == "rPh"
+        self._listening = name in ("t", "v") and not self._phonetic
+
+    def text(self, text: str) -> None:
+        if self._listening:
+            self._pieces.append(text)
+
+    def end(self, name: str) -> None:
+        name = local_name(name)
+        self._listening = False
+        self._phonetic &= name != "rPh"
+        if name == "si":
+            self.strings.append(self.gathered())
+
+    def gathered(self) -> str:
+        text, self._pieces = "".join(self._pieces), []
+        return text.replace("_x000D_", "")
+
+
+class _Cells(_Strings):
+    def __init__(self, name: str, strings: list[str], dates: set[str], day_zero: int) -> None:
+        super().__init__()
+        self.grid, self.strings = Grid(name), strings
+        self._dates, self._day_zero = dates, datetime.datetime.fromordinal(day_zero)
+        self._row: list[object] = []
+        self._cell: dict[str, str] = {}
+        self._line, self._column, self._formula = 0, -1, False
+
+    def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        super().start(name, attributes, line)
+        name = local_name(name)
+        self._formula |= name == "f"
+        if name == "row":
+            self._row, self._column = [], -1
+            self._line = int(attributes.get("r", "")[:9] or self._line + 1)
+        elif name == "c":
+            self._cell, self._formula = attributes, False
+            self._column = _column_of(attributes["r"]) if "r" in attributes else self._column + 1
+
+    def end(self, name: str) -> None:
+        super().end(name)
+        name = local_name(name)
+        if name == "c":
+            self.grid.put(self._row, self._column, self._value(self.gathered()))
+        elif name == "row":
+            self.grid.add(self._row, self._line)
+
+    def _value(self, text: str) -> object:
+        kind = self._cell.get("t", "n")
+        if not text:
+            # A formula that was never calculated must not pass for an empty cell.
+            return "=" if self._formula and kind != "str" else ""
+        if kind == "s":
+            return self.strings[int(text)]
+        if kind != "n":
+            return text == "1" if kind == "b" else text
+        number = float(text)
+        if self._cell.get("s") in self._dates and 0 <= number < _LAST_DAY:
+            return self._day_zero + datetime.timedelta(seconds=round(number * 86400))
+        return number
+
+
+def _column_of(reference: str) -> int:
+    """The column of a reference, from 0.
+
+    >>> _column_of("A1"), _column_of("AB12")
+    (0, 27)
+    """
+    number = 0
+    for letter in reference.rstrip("0123456789")[:4]:
+        number = number * 26 + int(letter, 36) - 9
+    return max(number - 1, 0)
+
+
+def _date_styles(archive: Archive) -> set[str]:
+    """The cell styles that show a number as a date or a time."""
+    styles = _Elements(archive, "xl/styles.xml")
+    formats = {str(number) for number in _DATE_FORMATS} | {
+        style.get("numFmtId")
+        for style in styles["numFmts/numFmt"]
+        if re.search("[dmyhs]", _LITERALS.sub("", style.get("formatCode", "")), re.IGNORECASE)
+    }
+    cell_styles = enumerate(styles["cellXfs/xf"])
+    return {str(number) for number, style in cell_styles if style.get("numFmtId") in formats}
+
+
+def read_xlsx(archive: Archive) -> list[Grid]:
+    book = _Elements(archive, WORKBOOK)
+    links = _Elements(archive, "xl/_rels/workbook.xml.rels")["Relationships/Relationship"]
+    parts = {k.get("Id"): posixpath.join("/xl", k.get("Target", "")).lstrip("/") for k in links}
+    shared = _Strings()
+    for link in links:
+        if link.get("Type", "").endswith("/sharedStrings"):
+            archive.parse(parts[link.get("Id")], shared)
+    mac = any(p.get("date1904") in ("1", "true") for p in book["workbook/workbookPr"])
+    day_zero = (datetime.date(1904, 1, 1) if mac else datetime.date(1899, 12, 30)).toordinal()
+    dates, grids = _date_styles(archive), []
+    for sheet in book["sheets/sheet"]:
+        if sheet.get("id") not in parts:
+            raise damaged(archive.name)
+        cells = _Cells(f"{archive.name} [{sheet.get('name', '')}]", shared.strings, dates, day_zero)
+        archive.parse(parts[sheet.get("id")], cells)
+        grids.append(cells.grid)
+    return grids
