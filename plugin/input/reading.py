@@ -6,9 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core.formats.build import build_network
-from ...core.formats.raw import InputOptions
+from ...core.formats.fields import STATION_FIELDS
+from ...core.formats.raw import InputOptions, RawTable
+from ...core.geodesy.systems import system
+from ...core.network.errors import OptionError
+from ...core.network.language import tr
 from ...core.network.model import Network
 from ...core.network.progress import Progress, part, silent
+from .columns import matched
 from .source import LayerSource
 
 
@@ -25,9 +30,43 @@ def read_layers(
         source.table(source is stations, part(progress, i * share, (i + 1) * share))
         for i, source in enumerate(sources)
     ]
-    station_table = tables.pop(0) if stations else None
+    station_table = None
     if stations:
         options = replace(options, crs=options.crs or stations.column_crs)
+        station_table = _in_job_crs(tables.pop(0), stations, options.crs)
     network = build_network(station_table, tables, options, part(progress, 0.7, 1))
     notes = [note for source in sources for note in source.warnings]
+    notes += [_other_unit(s, options) for s in observations if s.angles not in ("", options.angles)]
     return replace(network, warnings=(*notes, *network.warnings))
+
+
+def _other_unit(source: LayerSource, options: InputOptions) -> str:
+    return tr(
+        "The angles of {name} were stored in {stored}, and are read as {chosen}.",
+        name=source.source.name,
+        stored=source.angles,
+        chosen=options.angles,
+    )
+
+
+def _in_job_crs(table: RawTable, source: LayerSource, crs: str) -> RawTable:
+    """Points in another CRS than the job's are only a picture. They are never transformed, since
+    a change of datum would move control points by decimetres without a word."""
+    if table.points is None or not source.crs or _same_plane(source.crs, crs):
+        return table
+    if matched(table.columns, STATION_FIELDS, table.mapping).keys() & {"east", "x", "longitude"}:
+        return replace(table, points=None)
+    raise OptionError(
+        tr("The points of {name} are not in the CRS that is chosen.", name=source.source.name),
+        remedy=tr(
+            "Clear the CRS option to use the layer's own, correct the layer's CRS, or export the "
+            "layer to the CRS that you want."
+        ),
+    )
+
+
+def _same_plane(first: str, second: str) -> bool:
+    if first == second:
+        return True
+    planes = [getattr(system(text), "crs", None) for text in (first, second)]
+    return planes[0] is not None and planes[0].equals(planes[1], ignore_axis_order=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,11 @@ from ..compat import plain
 CRS_PROPERTY = "nirengi/crs"
 """A layer property: the CRS of the coordinate columns, where the points are only their picture."""
 
+ANGLES_PROPERTY = "nirengi/angles"
+"""A layer property: the unit in which Nirengi wrote the table's angles."""
+
+_UNDEFINED = re.compile("Undefined (geographic |Cartesian )?SRS", re.IGNORECASE)
+"""What a GeoPackage calls the CRS of a layer that has none."""
 _ROWS_A_REPORT = 2000
 _PLAIN = {str, int, float, bool, type(None)}
 _NOWHERE = (math.nan, math.nan, math.nan)
@@ -35,7 +41,7 @@ _NOWHERE = (math.nan, math.nan, math.nan)
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     """A CRS as pyproj reads it; empty if there is none. A USER code means nothing outside QGIS."""
-    if not crs.isValid():
+    if not crs.isValid() or _UNDEFINED.search(crs.toWkt()):
         return ""
     if crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:", "OGC:")):
         return str(crs.authid())
@@ -56,6 +62,8 @@ class LayerSource:
     """The CRS of the layer's points."""
     column_crs: str
     """The CRS of its coordinate columns."""
+    angles: str
+    """The unit of its angles, where Nirengi wrote them; else empty."""
     warnings: tuple[str, ...]
 
     @classmethod
@@ -75,6 +83,7 @@ class LayerSource:
             has_points=has_points(layer),
             crs=crs_text(layer.crs()),
             column_crs=column_crs(layer),
+            angles=str(layer.customProperty(ANGLES_PROPERTY, "")),
             warnings=tuple(_notes(layer)),
         )
 
@@ -89,6 +98,8 @@ class LayerSource:
                 points.append(_point(feature))
         cells = zip(*rows) if rows else [() for _ in self.headings]
         columns = {heading: _plain(column) for heading, column in zip(self.headings, cells)}
+        if "fid" not in self.mapping.values():
+            columns.pop("fid", None)  # A GeoPackage's own key, which changes on saving.
         origins = Origins.of(self.source, np.arange(1, len(rows) + 1), np.array(marks, np.int64))
         _refuse_multipoints(points, origins)
         located = np.array(points, float).reshape(-1, 3) if with_points else None

@@ -1,0 +1,106 @@
+"""Sets fields of input features through the edit buffer: one step of Undo, and nothing saved."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from qgis.core import QgsFeatureRequest, QgsField, QgsVectorLayer
+
+from ...core.formats.cells import text_of
+from ...core.formats.fields import STATION_FIELDS, Field
+from ...core.network.errors import FileError
+from ...core.network.language import tr
+from ..compat import field_type, make_field, plain
+from .columns import matched
+
+FIXED = {"fix": True, "datum": False}
+DATUM = {"fix": False, "datum": True}
+FREE = {"fix": False, "datum": False}
+_WHEN_ABSENT = {"fix": False, "datum": False, "enabled": True, "role": ""}
+"""What a table without the column means, so that none is added just to say it."""
+
+
+def set_fields(
+    layer: QgsVectorLayer,
+    features: Collection[int],
+    values: Mapping[str, object],
+    fields: Sequence[Field],
+    mapping: Mapping[str, str],
+) -> None:
+    """Give `features` these `values`, by field of the input. Missing columns are added as text."""
+    headings = matched(layer.fields().names(), fields, mapping)
+    wanted = {n: v for n, v in values.items() if n in headings or v != _WHEN_ABSENT.get(n)}
+    if not wanted:
+        return
+    with _one_edit(layer):
+        for name, value in wanted.items():
+            index = _column(layer, headings.get(name), name)
+            stored = _stored(value, layer.fields().at(index), name)
+            if not all(layer.changeAttributeValue(fid, index, stored) for fid in features):
+                raise _uneditable(layer)
+
+
+def stations_named(
+    layer: QgsVectorLayer, names: Collection[str], mapping: Mapping[str, str]
+) -> list[int]:
+    """The features of the stations with these ids."""
+    headings = matched(layer.fields().names(), STATION_FIELDS, mapping)
+    index = layer.fields().indexOf(headings.get("id", ""))
+    if index < 0:
+        return []
+    request = QgsFeatureRequest().setSubsetOfAttributes([index])
+    return [f.id() for f in layer.getFeatures(request) if text_of(plain(f[index])) in names]
+
+
+@contextmanager
+def _one_edit(layer: QgsVectorLayer) -> Iterator[None]:
+    if not (layer.isEditable() or layer.startEditing()):
+        raise _uneditable(layer)
+    layer.beginEditCommand("Nirengi")
+    try:
+        yield
+    except BaseException:
+        layer.destroyEditCommand()
+        raise
+    layer.endEditCommand()
+    layer.triggerRepaint()
+
+
+def _column(layer: QgsVectorLayer, heading: str | None, name: str) -> int:
+    if heading is None and layer.fields().lookupField(name) < 0:
+        heading = name
+        if not layer.addAttribute(make_field(name, str)):
+            raise _uneditable(layer)
+    index: int = layer.fields().indexOf(heading or "")
+    if index < 0:
+        raise FileError(
+            tr("No column of {layer} is mapped to '{field}'.", layer=layer.name(), field=name),
+            remedy=tr("Choose the columns again."),
+        )
+    return index
+
+
+def _stored(value: object, column: QgsField, name: str) -> object:
+    """`value` in the column's own type."""
+    if isinstance(value, bool) and column.type() == field_type(str):
+        return None if not value and name in FREE else str(int(value))
+    if isinstance(value, bool) and column.isNumeric():
+        return int(value)
+    if isinstance(value, str) and value and not _takes_text(column, value):
+        raise FileError(
+            tr("The column {name} cannot hold '{value}'.", name=column.name(), value=value),
+            remedy=tr("Use a text column that is wide enough."),
+        )
+    return None if value == "" else value
+
+
+def _takes_text(column: QgsField, text: str) -> bool:
+    return column.type() == field_type(str) and not 0 < column.length() < len(text)
+
+
+def _uneditable(layer: QgsVectorLayer) -> FileError:
+    return FileError(
+        tr("The layer {name} cannot be edited.", name=layer.name()),
+        remedy=tr("Export it to a GeoPackage, or bring its file in with Import."),
+    )

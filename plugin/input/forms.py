@@ -1,0 +1,146 @@
+"""Forms, drop-downs and symbols of the input layers that Nirengi makes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from qgis.core import (
+    QgsAttributeEditorContainer,
+    QgsAttributeEditorField,
+    QgsDefaultValue,
+    QgsEditFormConfig,
+    QgsEditorWidgetSetup,
+    QgsExpression,
+    QgsFieldConstraints,
+    QgsMemoryProviderUtils,
+    QgsOptionalExpression,
+    QgsRuleBasedRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.network.language import tr
+from ...core.network.model import KIND_LABELS, KIND_NAMES, Kind
+from ..compat import make_fields
+from ..maps import palette, styles
+from ..output.geopackage import WKB_TYPES, Schema
+
+_NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
+"""What QGIS's drop-downs write as NULL."""
+_VECTOR = ("dx", "dy", "dz", "cxx", "cxy", "cxz", "cyy", "cyz", "czz")
+_UNITS = {
+    **dict.fromkeys(("x", "y", "z", "height", "from_height", "to_height", *_VECTOR[:3]), "m"),
+    **dict.fromkeys(("sigma_east", "sigma_north", "sigma_height"), "mm"),
+    **dict.fromkeys(_VECTOR[3:], "mm²"),
+    "length": "km",
+    "sigma": "mm, mgon, ″",
+}
+_ONLY_FOR = {
+    "\"type\" IS NOT 'vector'": ("value", "sigma"),
+    "\"type\" = 'angle'": ("back",),
+    "\"type\" = 'direction'": ("set",),
+    "\"type\" = 'height_diff'": ("length", "setups"),
+    "\"type\" = 'vector'": _VECTOR,
+}
+
+
+def input_style(schema: Schema, properties: Mapping[str, str], count: int) -> str:
+    """The QML of an input table of `count` rows. `properties` become the layer's own."""
+    fields = make_fields({"fid": int, **schema.fields})
+    layer = QgsMemoryProviderUtils.createMemoryLayer("", fields, WKB_TYPES[schema.geometry])
+    for key, value in properties.items():
+        layer.setCustomProperty(key, value)
+    _describe_fields(layer)
+    if schema.geometry:
+        _dress_stations(layer, styles.crowding(count))
+    else:
+        _arrange_form(layer, list(schema.fields))
+    document = QDomDocument()
+    layer.exportNamedStyle(document)
+    return str(document.toString())
+
+
+def _drop_downs() -> dict[str, dict[str, str]]:
+    return {
+        "type": {KIND_LABELS[k]: str(KIND_NAMES[k]) for k in Kind if k is not Kind.CONTROL},
+        "fix": {
+            tr("Not fixed"): _NULL,
+            tr("Fixed"): "1",
+            tr("East, north and height"): "enh",
+            tr("East and north"): "en",
+            tr("Height"): "h",
+            tr("East"): "e",
+            tr("North"): "n",
+        },
+        "datum": {
+            tr("No"): _NULL,
+            tr("Yes"): "1",
+            tr("East, north and height"): "enh",
+            tr("East and north"): "en",
+            tr("Height"): "h",
+        },
+        "role": {tr("None"): _NULL, tr("Reference"): "reference", tr("Object"): "object"},
+    }
+
+
+def _describe_fields(layer: QgsVectorLayer) -> None:
+    drop_downs = _drop_downs()
+    layer.setEditorWidgetSetup(0, QgsEditorWidgetSetup("Hidden", {}))
+    for index, name in enumerate(layer.fields().names()[1:], start=1):
+        layer.setEditorWidgetSetup(index, _widget(name, drop_downs))
+        if name in _UNITS:
+            layer.setFieldAlias(index, f"{name} ({_UNITS[name]})")
+        if name in ("id", "type", "from"):
+            layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintNotNull)
+        if name == "id":
+            layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintUnique)
+        if name == "enabled":
+            layer.setDefaultValueDefinition(index, QgsDefaultValue("true"))
+
+
+def _widget(name: str, drop_downs: Mapping[str, Mapping[str, str]]) -> QgsEditorWidgetSetup:
+    if name in drop_downs:
+        entries = [{label: value} for label, value in drop_downs[name].items()]
+        return QgsEditorWidgetSetup("ValueMap", {"map": entries})
+    if name in ("from", "to", "back", "group", "epoch"):
+        return QgsEditorWidgetSetup("UniqueValues", {"Editable": True})
+    return QgsEditorWidgetSetup("CheckBox" if name == "enabled" else "TextEdit", {})
+
+
+def _arrange_form(layer: QgsVectorLayer, names: Sequence[str]) -> None:
+    """The form of an observation shows only the fields that its type uses."""
+    config = layer.editFormConfig()
+    config.clearTabs()
+    config.setLayout(QgsEditFormConfig.EditorLayout.TabLayout)
+    first = ("type", "from", "to")
+    placed = {*first, *(name for group in _ONLY_FOR.values() for name in group)}
+    sections = [("", first), *_ONLY_FOR.items(), ("", [n for n in names if n not in placed])]
+    for condition, group in sections:
+        box = QgsAttributeEditorContainer("", config.invisibleRootContainer())
+        box.setIsGroupBox(True)
+        box.setShowLabel(False)
+        box.setVisibilityExpression(
+            QgsOptionalExpression(QgsExpression(condition), bool(condition))
+        )
+        for name in (name for name in group if name in names):
+            box.addChildElement(QgsAttributeEditorField(name, 1 + names.index(name), box))
+        config.addTab(box)
+    layer.setEditFormConfig(config)
+    layer.setDisplayExpression('concat("type", \' \', "from", \' → \', "to")')
+
+
+def _dress_stations(layer: QgsVectorLayer, scale: float) -> None:
+    """Smaller than the result's symbols, which are drawn over these."""
+    fixed, datum = (f"coalesce(\"{name}\", '') NOT IN ('', '0')" for name in ("fix", "datum"))
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, rule, shape, size in (
+        (tr("Fixed"), fixed, "equilateral_triangle", 4.0),
+        (tr("Datum"), f"{datum} AND NOT {fixed}", "square", 2.0),
+        (tr("Free"), "ELSE", "circle", 1.7),
+    ):
+        symbol = styles.marker(palette.SKY, shape, size * scale)
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    layer.setLabeling(styles.names(size=6 + 2.5 * scale))
+    layer.setLabelsEnabled(True)
+    layer.setDisplayExpression('"id"')

@@ -1,0 +1,184 @@
+"""A network as two editable layers of a GeoPackage, `stations` and `observations`.
+
+Their forms and symbols are the file's default styles, so they come along however the layers are
+opened. Writing touches no layer and may run on any thread.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+
+from ...core.formats.raw import InputOptions
+from ...core.geodesy.systems import system
+from ...core.network.arrays import Floats
+from ...core.network.errors import FileError
+from ...core.network.language import tr
+from ...core.network.model import Network
+from ...core.network.progress import Progress, silent
+from ..output import geometry, geopackage
+from ..output.database import Database, has_table, insert, insert_row, reading, transaction
+from ..output.geopackage import Schema
+from ..output.writing import crs_from
+from .forms import input_style
+from .source import ANGLES_PROPERTY, CRS_PROPERTY, crs_text
+from .tables import Cells, observation_cells, station_cells
+
+FORMAT = 1
+TABLES = ("stations", "observations")
+_ABOUT = "nirengi_network"
+_DEFINITION = """CREATE TABLE nirengi_network (
+    fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, format INTEGER NOT NULL, title TEXT)"""
+
+
+@dataclass(frozen=True)
+class _Layer:
+    name: str
+    cells: Cells
+    properties: Mapping[str, str]
+    points: Floats | None = None
+
+    @property
+    def schema(self) -> Schema:
+        spatial = self.points is not None
+        return Schema(self.name, self.cells.kinds, geometry.POINT if spatial else 0, spatial)
+
+
+def create_network(path: Path | str, crs: str) -> None:
+    """Empty layers for someone who starts from nothing. An empty `crs` is local."""
+    cells = station_cells({}, _is_geocentric(crs))
+    stations = _Layer(TABLES[0], cells, _crs_note(crs), np.zeros((0, 2)))
+    observations = _Layer(TABLES[1], observation_cells({}), {})
+    _write(Path(path), (stations, observations), _map_crs(crs), "", silent)
+
+
+def store_network(network: Network, path: Path | str, progress: Progress = silent) -> None:
+    """Replace the file's network, wholly or not at all, and leave its other layers alone."""
+    from ...core.formats.export import input_tables
+
+    progress(0.0, tr("Writing the layers"))
+    crs, (stations, observations) = network.crs, input_tables(network)
+    cells = station_cells(stations, _is_geocentric(crs))
+    layers = (
+        _Layer(TABLES[0], cells, _crs_note(crs), _points(network)),
+        _Layer(TABLES[1], observation_cells(observations), {ANGLES_PROPERTY: network.angles}),
+    )
+    _write(Path(path), layers, _map_crs(crs), network.title, progress)
+
+
+def load_network(path: Path | str, project: QgsProject) -> tuple[QgsVectorLayer, QgsVectorLayer]:
+    """Add the stations and the observations to the project, as a group."""
+    path = Path(path)
+    with reading(path) as db:
+        _check_format(db, path)
+    stations = _open(path, TABLES[0], tr("Stations"), project)
+    observations = _open(path, TABLES[1], tr("Observations"), project)
+    project.addMapLayers([stations, observations], False)
+    group = project.layerTreeRoot().insertGroup(0, path.stem)
+    for layer in (stations, observations):
+        group.addLayer(layer).setExpanded(False)
+    return stations, observations
+
+
+def stored_options(observations: QgsVectorLayer) -> InputOptions:
+    """How to read the layers that `load_network` gave. The CRS goes with the station layer."""
+    return InputOptions(angles=observations.customProperty(ANGLES_PROPERTY, InputOptions().angles))
+
+
+def is_loaded(path: Path | str, project: QgsProject) -> bool:
+    """Whether storing a network in this file would replace layers that the project shows."""
+    sources = (layer.source().split("|") for layer in project.mapLayers().values())
+    ours = {f"layername={name}" for name in TABLES}
+    return any(
+        ours & set(parts) and Path(parts[0]).resolve() == Path(path).resolve() for parts in sources
+    )
+
+
+def _is_geocentric(crs: str) -> bool:
+    return system(crs).kind == "geocentric"
+
+
+def _map_crs(crs: str) -> QgsCoordinateReferenceSystem:
+    """QGIS cannot draw geocentric points, so theirs are a picture in longitude and latitude."""
+    return crs_from("EPSG:4326" if _is_geocentric(crs) else crs)
+
+
+def _crs_note(crs: str) -> dict[str, str]:
+    return {} if crs_text(_map_crs(crs)) == crs else {CRS_PROPERTY: crs}
+
+
+def _points(network: Network) -> Floats:
+    frame: Any = system(network.crs)
+    coordinates = network.stations.coordinates
+    if _is_geocentric(network.crs):
+        return np.asarray(np.degrees(frame.to_geodetic(coordinates)[:, :2]))
+    return np.asarray(frame.to_layer(coordinates)[:, :2])
+
+
+def _write(
+    path: Path,
+    layers: Sequence[_Layer],
+    crs: QgsCoordinateReferenceSystem,
+    title: str,
+    progress: Progress,
+) -> None:
+    step = tr("Writing the layers")
+    template = geopackage.template([layer.schema for layer in layers], crs)
+    writing = transaction(path, lambda: progress(0.5, tr("Waiting for the file")))
+    with template as source, writing as db:
+        geopackage.prepare(db, source)
+        _make_room(db, path, title)
+        for layer in layers:
+            progress(0.5, step)
+            _fill(db, source, layer)
+        progress(0.95, step)
+
+
+def _make_room(db: Database, path: Path, title: str) -> None:
+    if any(has_table(db, name) for name in TABLES) and not has_table(db, _ABOUT):
+        raise FileError(
+            tr("{path} has stations or observations that Nirengi did not store.", path=path),
+            remedy=tr("Rename those layers, or choose another file."),
+        )
+    _check_format(db, path)
+    for name in (*TABLES, _ABOUT):
+        geopackage.drop(db, name)
+    db.execute(_DEFINITION)
+    insert_row(db, _ABOUT, {"format": FORMAT, "title": title})
+
+
+def _check_format(db: Database, path: Path) -> None:
+    query = "SELECT 1 FROM nirengi_network WHERE format > ?"
+    if has_table(db, _ABOUT) and db.execute(query, (FORMAT,)).fetchone():
+        message = tr("A newer Nirengi wrote the network in {path}.", path=path)
+        raise FileError(message, remedy=tr("Update the plugin, or choose another file."))
+
+
+def _fill(db: Database, source: Database, layer: _Layer) -> None:
+    srs_id, columns = geopackage.adopt_crs(db, source), dict(layer.cells.columns)
+    geopackage.create(db, source, layer.name, srs_id)
+    if layer.points is not None and len(layer.points):
+        vertices = layer.points[:, None, :]
+        columns["geom"] = geometry.blobs(geometry.POINT, vertices, srs_id)
+        geopackage.index(db, layer.name, 1, geometry.envelopes(vertices))
+        geopackage.set_extent(db, layer.name, geometry.envelopes(vertices))
+    insert(db, layer.name, list(columns), zip(*columns.values()))
+    geopackage.finish(db, source, layer.name)
+    style = input_style(layer.schema, layer.properties, len(layer.cells))
+    geopackage.store_style(db, layer.schema, style)
+
+
+def _open(path: Path, table: str, title: str, project: QgsProject) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(project.transformContext(), True)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(f"{path}|layername={table}", title, "ogr", options)
+    if not layer.isValid():
+        raise FileError(tr("{path} has no layer named {name}.", path=path, name=table))
+    if not crs_text(layer.crs()):
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    return layer

@@ -1,0 +1,51 @@
+"""The columns of stored input layers: the usual ones always, so that they can be filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ...core.formats.cells import text_of, truth_of
+from ...core.formats.fields import CONTRACT_FIELDS, STATION_FIELDS, Field
+
+Columns = Mapping[str, Sequence[object]]
+
+_DRAWN = ("east", "north", "longitude", "latitude")
+_GEOCENTRIC = ("x", "y", "z")
+_RARE = ("key", "correlations")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`kinds` gives each column's type, in order; `columns` holds those that have values."""
+
+    kinds: dict[str, type]
+    columns: dict[str, Sequence[object]]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+
+def station_cells(columns: Columns, geocentric: bool) -> Cells:
+    """Positions are the points' own, so that moving a point moves the station."""
+    left_out = (*_DRAWN, *(("height",) if geocentric else _GEOCENTRIC))
+    kept = {name: cells for name, cells in columns.items() if name not in left_out}
+    return _cells(kept, [field for field in STATION_FIELDS if field.name not in left_out])
+
+
+def observation_cells(columns: Columns) -> Cells:
+    fields = [f for f in CONTRACT_FIELDS if f.name not in _RARE or f.name in columns]
+    cells = _cells({name: c for name, c in columns.items() if name != "enabled"}, fields)
+    states = columns.get("enabled", [True] * len(cells))
+    enabled = [truth_of(text_of(state)) is not False for state in states]
+    return Cells({**cells.kinds, "enabled": bool}, {**cells.columns, "enabled": enabled})
+
+
+def _cells(columns: Columns, fields: Sequence[Field]) -> Cells:
+    kinds: dict[str, type] = {field.name: float if field.numeric else str for field in fields}
+    plain: dict[str, Sequence[object]] = {}
+    for name, cells in columns.items():
+        plain[name] = [None if cell == "" else cell for cell in cells]
+        textual = any(isinstance(cell, str) for cell in plain[name])
+        kinds[name] = str if textual else kinds.get(name, float)
+    return Cells(kinds, plain)

@@ -1,0 +1,64 @@
+"""The dock's choices, saved in the QGIS project."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, TypeVar
+
+from qgis.core import QgsProject
+
+from ..core.network.errors import FileError
+from ..core.network.language import tr
+from ..core.network.options import Options, describe
+
+FORMAT = 1
+_ENTRY = ("nirengi", "settings")
+
+Chosen = TypeVar("Chosen", bound=Options)
+
+
+@dataclass
+class Settings:
+    """Layers go by their id and files by a path relative to the project, so both survive a move."""
+
+    stations: str = ""
+    observations: list[str] = field(default_factory=list)
+    mappings: dict[str, dict[str, str]] = field(default_factory=dict)
+    """The headings chosen by hand, by layer and field."""
+    input: dict[str, Any] = field(default_factory=dict)
+    analysis: str = "adjust"
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By analysis, like `outputs`."""
+    outputs: dict[str, str] = field(default_factory=dict)
+
+    def save(self, project: QgsProject) -> None:
+        outputs = {name: project.writePath(path) for name, path in self.outputs.items() if path}
+        stored = {"format": FORMAT, **asdict(self), "outputs": outputs}
+        project.writeEntry(*_ENTRY, json.dumps(stored, sort_keys=True))
+
+    @classmethod
+    def load(cls, project: QgsProject) -> Settings:
+        text, _ = project.readEntry(*_ENTRY, "")
+        stored = _parse(text) if text else {}
+        settings = cls(**{f.name: stored[f.name] for f in fields(cls) if f.name in stored})
+        settings.outputs = {name: project.readPath(p) for name, p in settings.outputs.items()}
+        return settings
+
+
+def _parse(text: str) -> dict[str, Any]:
+    remedy = tr("Update Nirengi, or choose the layers and options again.")
+    try:
+        stored = dict(json.loads(text))
+    except (TypeError, ValueError) as error:
+        raise FileError(tr("The project's Nirengi settings are damaged."), (), remedy) from error
+    if stored.get("format") != FORMAT:
+        raise FileError(tr("A newer Nirengi saved this project's settings."), (), remedy)
+    return stored
+
+
+def options_from(kind: type[Chosen], values: Mapping[str, Any]) -> Chosen:
+    """Options from stored or typed values. Absent ones take their default; JSON has no tuples."""
+    known = {o.name: values[o.name] for o in describe(kind) if o.name in values}
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in known.items()})

@@ -1,0 +1,168 @@
+"""The dock's toolbar, and the commands that make input layers or files."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
+from qgis.gui import QgsProjectionSelectionDialog
+from qgis.PyQt.QtCore import QSize, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolBar, QToolButton
+
+from ..core.network.errors import FileError, NirengiError
+from ..core.network.language import tr
+from ..core.network.model import Network
+from ..core.network.progress import Progress
+from ..core.network.tables import Result
+from ..core.report.files import write_text
+from ..plugin.compat import icon
+from ..plugin.examples import EXAMPLES, Example, open_example
+from ..plugin.input import crs_text
+from ..plugin.input.editing import DATUM, FIXED, FREE
+from ..plugin.input.storing import (
+    create_network,
+    is_loaded,
+    load_network,
+    store_network,
+    stored_options,
+)
+from . import canvas
+from .widgets import tell, tool_button, tooltip
+
+_LAST_FOLDER = "nirengi/folder"
+
+
+class Commands:
+    """`actions` go by their icon's name."""
+
+    def __init__(self, dock: Any) -> None:
+        self.dock, self.iface = dock, dock.iface
+        self.toolbar = QToolBar()
+        self.toolbar.setIconSize(QSize(20, 20))
+        self.actions: dict[str, Any] = {}
+        self._add("new", tr("New network: empty layers with forms, to fill in"), self.new_network)
+        self._add("import", tr("Import instrument files, tables or Gama XML"), self.import_files)
+        self.examples = self._add_examples()
+        self.toolbar.addSeparator()
+        for name, values, tip in (
+            ("fixed", FIXED, tr("Make the selected stations fixed")),
+            ("datum", DATUM, tr("Make the selected stations datum stations of a free network")),
+            ("free", FREE, tr("Make the selected stations free. Any sigmas of theirs stay.")),
+        ):
+            self._add(name, tip, partial(dock.marker.stations, values))
+
+    def new_network(self) -> None:
+        path = self._ask_input_file()
+        crs = self._ask_crs() if path else None
+        if path and crs is not None:
+            self._store(path, lambda _: create_network(path, crs))
+
+    def import_files(self) -> None:
+        from .importing import import_files
+
+        imported = import_files(self.iface)
+        if imported is not None:
+            self.use(*imported)
+
+    def adopt(self, network: Network) -> None:
+        path = self._ask_input_file()
+        if path:
+            self._store(path, partial(store_network, network, path))
+
+    def open_example(self, example: Example) -> None:
+        """Load a copy of the example, and turn to its analysis with its options."""
+        self._use_stored(*open_example(example, QgsProject.instance()))
+        page = self.dock.show_page(example.analysis)
+        page.form.load(example.options)
+        self.dock.save()
+        tell(self.iface, example.about)
+
+    def use(self, stations: Any, observations: Any, options: Any) -> None:
+        """Make these layers the input, and show them."""
+        tables = [observations] if isinstance(observations, QgsVectorLayer) else observations
+        self.dock.inputs.use(stations, tables, options)
+        self.dock.tabs.setCurrentIndex(0)
+        canvas.frame_layer(self.iface, stations)
+
+    def save_report(self, result: Result) -> None:
+        path = self._ask_file(tr("Save the report"), "HTML", f"{result.analysis}.html")
+
+        def write(progress: Progress) -> None:
+            from ..core.report.html_report import html_report
+
+            progress(0.1, tr("Writing the report"))
+            text = html_report(result)
+            progress(0.9, tr("Writing the report"))
+            write_text(str(path), text)
+
+        if path:
+            self.dock.page.start(tr("Report"), write, lambda _: self._open(path))
+
+    def _open(self, path: Path) -> None:
+        tell(self.iface, tr("The report is in {path}.", path=path))
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+    def _store(self, path: Path, write: Callable[[Progress], Any]) -> None:
+        if is_loaded(path, QgsProject.instance()):
+            message = tr("{path} holds input layers of this project.", path=path)
+            self.dock.page.refuse(FileError(message, remedy=tr("Choose another file.")))
+            return
+        project = QgsProject.instance()
+        self.dock.page.start(
+            path.name, write, lambda _: self._use_stored(*load_network(path, project))
+        )
+
+    def _use_stored(self, stations: QgsVectorLayer, observations: QgsVectorLayer) -> None:
+        self.use(stations, observations, stored_options(observations))
+
+    def _ask_input_file(self) -> Path | None:
+        return self._ask_file(tr("Save the network's layers"), "GeoPackage", "network.gpkg")
+
+    def _ask_file(self, title: str, kind: str, name: str) -> Path | None:
+        """The dialog adds the suffix itself, so that it asks before the right file is replaced."""
+        folder = QgsProject.instance().homePath() or QgsSettings().value(_LAST_FOLDER, "")
+        start, suffix = Path(folder or Path.home()) / name, Path(name).suffix
+        dialog = QFileDialog(self.dock, title, str(start), f"{kind} (*{suffix})")
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix[1:])
+        path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+        dialog.deleteLater()
+        if path:
+            QgsSettings().setValue(_LAST_FOLDER, str(path.parent))
+        return path
+
+    def _ask_crs(self) -> str | None:
+        dialog = QgsProjectionSelectionDialog(self.dock)
+        dialog.setShowNoProjection(True)
+        dialog.setMessage(tr("Choose the stations' CRS, or none for local coordinates."))
+        if not QgsProject.instance().crs().isGeographic():
+            dialog.setCrs(QgsProject.instance().crs())
+        crs = crs_text(dialog.crs()) if dialog.exec() else None
+        dialog.deleteLater()
+        return crs
+
+    def _add(self, name: str, tip: str, command: Callable[[], Any]) -> None:
+        action = self.actions[name] = self.toolbar.addAction(icon(name), tip)
+        action.triggered.connect(partial(self._carry_out, command))
+
+    def _add_examples(self) -> QMenu:
+        menu = QMenu(self.toolbar)
+        menu.setToolTipsVisible(True)
+        for example in EXAMPLES:
+            action = menu.addAction(icon(example.analysis), example.title)
+            action.setToolTip(tooltip(example.about))
+            action.triggered.connect(partial(self._carry_out, partial(self.open_example, example)))
+        button = tool_button(icon("example"), "", tr("Open example"), lambda: None)
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.toolbar.addWidget(button)
+        return menu
+
+    def _carry_out(self, command: Callable[[], Any], _checked: bool = False) -> None:
+        try:
+            command()
+        except NirengiError as error:
+            self.dock.page.refuse(error)

@@ -1,0 +1,243 @@
+"""The dock: one input, a page for each analysis, and one task at a time."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QFrame, QTabWidget
+
+from ..core.analyses import ANALYSES
+from ..core.network.errors import CancelledError, NirengiError
+from ..core.network.language import tr
+from ..core.network.progress import Progress, part
+from ..core.network.tables import Result
+from ..plugin.compat import icon
+from ..plugin.output import Written, layer_crs, restore_legends, show_result, write_result
+from ..plugin.settings import Settings
+from ..plugin.tasks import Work
+from . import canvas
+from .commands import Commands
+from .inputs import InputPanel
+from .marking import Marker
+from .page import Page, page_for
+from .running import RunBar
+from .widgets import Combo, column, holding, tell, tooltip
+
+SETUP, RESULT = range(2)
+
+
+class Dock(QgsDockWidget):
+    """Pages are made when they are first shown, and dropped with the project."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__("Nirengi", iface.mainWindow())
+        self.setObjectName("NirengiDock")
+        self.iface, self.project = iface, QgsProject.instance()
+        self.settings = Settings()
+        self.pages: dict[str, Page] = {}
+        self.inputs, self.bar, self.tabs = InputPanel(), RunBar(), QTabWidget()
+        self.marker = Marker(iface, self.inputs)
+        self.commands = Commands(self)
+        self.chooser = _chooser()
+        self._pages, self._panels = column(), column()
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._follow_layers)
+        self._arrange()
+        self._connect()
+        self._load()
+
+    @property
+    def page(self) -> Page:
+        """The page in view."""
+        name = self.chooser.currentData()
+        if name not in self.pages:
+            self._add_page(name)
+        return self.pages[name]
+
+    def show_page(self, name: str) -> Page:
+        """Turn to an analysis, or to the first if there is none of that name."""
+        self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
+        current = self.page
+        for page in self.pages.values():
+            page.setVisible(page is current)
+            page.panel.setVisible(page is current)
+            if page is not current:
+                page.leave()
+        self.bar.button.setText(current.action or current.analysis.title)
+        self.chooser.setToolTip(tooltip(current.analysis.help))
+        current.follow_input()
+        return current
+
+    def run(self, page: Page) -> None:
+        try:
+            compute, path = page.work(), page.output_path()
+        except NirengiError as error:
+            self.refuse(page, error)
+            return
+
+        def work(progress: Progress) -> tuple[Result, Written]:
+            result = compute(part(progress, 0, 0.75))
+            return result, write_result(result, path, part(progress, 0.75, 1))
+
+        self.start(page.analysis.title, work, lambda made: self._show(page, *made), page.refuse)
+
+    def start(
+        self,
+        title: str,
+        work: Work,
+        done: Callable[[Any], None],
+        refused: Callable[[NirengiError], None],
+    ) -> None:
+        """Run `work` in the background. `refused` also gets what `done` raises."""
+
+        def finish(value: Any) -> None:
+            try:
+                done(value)
+            except NirengiError as error:
+                refused(error)
+
+        if self.bar.task is None:
+            self.bar.start(f"Nirengi: {title}", work, finish, refused)
+        else:
+            tell(self.iface, tr("Wait for the run to end, or cancel it."), warning=True)
+
+    def refuse(self, page: Page, error: NirengiError) -> None:
+        if isinstance(error, CancelledError):
+            tell(self.iface, tr("Cancelled. Earlier results are as they were."))
+            return
+        page.panel.show_refusal(error)
+        self._turn_to_result(page)
+
+    def save(self) -> None:
+        """Write the choices into the project."""
+        self.inputs.store(self.settings)
+        self.settings.analysis = self.chooser.currentData()
+        for name, page in self.pages.items():
+            self.settings.options[name] = page.form.values()
+            self.settings.outputs[name] = page.output.filePath()
+        self.settings.save(self.project)
+
+    def shut_down(self) -> None:
+        """Let go of the project and of running work, before the plugin is unloaded."""
+        for signal, slot in self._project_signals():
+            signal.disconnect(slot)
+        self.visibilityChanged.disconnect()
+        self._soon.stop()
+        self._drop_pages()
+        self.inputs.watcher.watch([])
+        self.inputs.watcher.set_awake(False)
+
+    def _arrange(self) -> None:
+        setup = column(self.inputs, _rule(), holding(self._pages))
+        setup.addStretch()
+        area = QgsScrollArea()
+        area.setWidgetResizable(True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setWidget(holding(setup))
+        self.tabs.addTab(area, tr("Set-up"))
+        self.tabs.addTab(holding(self._panels), tr("Result"))
+        whole = column(self.commands.toolbar, self.chooser, self.tabs, self.bar)
+        for layout in (setup, self._panels, whole):
+            layout.setContentsMargins(4, 4, 4, 4)
+        self.setWidget(holding(whole))
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 56)
+
+    def _connect(self) -> None:
+        for signal, slot in self._project_signals():
+            signal.connect(slot)
+        self.chooser.activated.connect(self._chosen)
+        self.inputs.edited.connect(self.save)
+        self.inputs.watcher.read.connect(lambda: self.page.follow_input())
+        self.bar.button.clicked.connect(lambda: self.page.run())
+        self.bar.busy_changed.connect(self._wake)
+        self.visibilityChanged.connect(self._wake)
+
+    def _project_signals(self) -> list[tuple[Any, Callable[..., None]]]:
+        project, tree = self.project, self.project.layerTreeRoot()
+        changes = (project.layersAdded, project.layersRemoved, tree.nameChanged)
+        return [
+            (project.cleared, self._load),
+            (project.readProject, self._load),
+            (project.homePathChanged, self._moved),
+            *((signal, self._layers_changed) for signal in changes),
+        ]
+
+    def _load(self) -> None:
+        self._drop_pages()
+        try:
+            self.settings = Settings.load(self.project)
+        except NirengiError as error:
+            self.settings = Settings()
+            tell(self.iface, f"{error.message} {error.remedy}", warning=True)
+        restore_legends(self.project)
+        self.inputs.load(self.settings)
+        self.show_page(self.settings.analysis)
+        self.tabs.setCurrentIndex(SETUP)
+        self._layers_changed()
+
+    def _moved(self) -> None:
+        """Paths are kept relative to the project, so Save As has to write them anew."""
+        if any(self.settings.outputs.values()) and self.project.fileName():
+            self.settings.save(self.project)
+
+    def _add_page(self, name: str) -> None:
+        page = self.pages[name] = page_for(ANALYSES[name], self)
+        page.restore(self.settings.options.get(name, {}), self.settings.outputs.get(name, ""))
+        page.edited.connect(self.save)
+        self._pages.addWidget(page)
+        self._panels.addWidget(page.panel)
+
+    def _drop_pages(self) -> None:
+        self.bar.abandon()
+        for page in self.pages.values():
+            page.leave()
+            for widget in (page, page.panel):
+                widget.hide()
+                widget.deleteLater()
+        self.pages = {}
+
+    def _chosen(self) -> None:
+        self.show_page(self.chooser.currentData())
+        self.tabs.setCurrentIndex(SETUP)
+        self.save()
+
+    def _layers_changed(self) -> None:
+        self._soon.start()
+
+    def _follow_layers(self) -> None:
+        self.inputs.refresh()
+        if self.isVisible():
+            self.inputs.suggest()
+
+    def _wake(self) -> None:
+        self.inputs.watcher.set_awake(self.isVisible() and self.bar.task is None)
+
+    def _show(self, page: Page, result: Result, written: Written) -> None:
+        first = page.panel.record is None
+        show_result(written, self.project)
+        page.show_result(result)
+        self._turn_to_result(page)
+        if first:
+            places = [table.places for table in result.tables.values() if table.places]
+            canvas.frame(self.iface, places, layer_crs(result))
+
+    def _turn_to_result(self, page: Page) -> None:
+        self.show_page(page.analysis.name)
+        self.tabs.setCurrentIndex(RESULT)
+
+
+def _chooser() -> Combo:
+    chooser = Combo()
+    for row, (name, analysis) in enumerate(ANALYSES.items()):
+        chooser.addItem(icon(name), analysis.title, name)
+        chooser.setItemData(row, tooltip(analysis.help), Qt.ItemDataRole.ToolTipRole)
+    return chooser
+
+
+def _rule() -> QFrame:
+    rule = QFrame()
+    rule.setFrameShape(QFrame.Shape.HLine)
+    rule.setFrameShadow(QFrame.Shadow.Sunken)
+    return rule

@@ -1,0 +1,93 @@
+"""A form made from the description of an options class."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QWidget
+
+from ..core.network.language import tr
+from ..core.network.options import Option, Options, describe
+from ..plugin.settings import options_from
+from .editors import editor_for
+from .widgets import column, fold, form, holding, tooltip
+
+
+class OptionsForm(QWidget):
+    """Options without a section come first; each section is a fold.
+
+    `hidden` options have no row but keep their value. `folded` moves options into a section.
+    """
+
+    edited = pyqtSignal()
+
+    def __init__(
+        self,
+        kind: type[Options],
+        hidden: Collection[str] = (),
+        folded: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__()
+        self.kind = kind
+        self.editors: dict[str, Any] = {}
+        self._labels: dict[str, QLabel] = {}
+        self._sections: dict[str, QFormLayout] = {"": form()}
+        self.setLayout(column(holding(self._sections[""])))
+        for option in describe(kind):
+            self.editors[option.name] = editor_for(option)
+            self.editors[option.name].edited.connect(self.edited)
+            if option.name not in hidden:
+                self._add(option, (folded or {}).get(option.name, option.section))
+        self.load({})
+
+    def section(self, title: str = "") -> QFormLayout:
+        """The rows of a fold, which is made if it is new; without a title, the unfolded rows."""
+        if title not in self._sections:
+            self._sections[title] = form()
+            self.layout().addWidget(fold(title, holding(self._sections[title])))
+        return self._sections[title]
+
+    def values(self) -> dict[str, Any]:
+        """What the fields hold, valid or not."""
+        return {name: editor.value() for name, editor in self.editors.items()}
+
+    def options(self) -> Any:
+        """The options; an OptionError where a field is out of range."""
+        return options_from(self.kind, self.values())
+
+    def set_value(self, name: str, value: Any) -> None:
+        self.editors[name].set_value(value)
+
+    def load(self, values: Mapping[str, Any]) -> None:
+        """Show `values`, and defaults for the rest, without counting it as an edit."""
+        blocked = self.blockSignals(True)
+        for option in describe(self.kind):
+            self.set_value(option.name, values.get(option.name, option.default))
+        self.blockSignals(blocked)
+
+    def show_option(self, name: str, visible: bool) -> None:
+        """Hide a row while it has no bearing."""
+        if name in self._labels:
+            self.editors[name].setVisible(visible)
+            self._labels[name].setVisible(visible and bool(self._labels[name].text()))
+
+    def _add(self, option: Option, section: str) -> None:
+        editor, label = self.editors[option.name], QLabel(self)
+        self._labels[option.name] = label
+        for widget in (editor, label):
+            widget.setToolTip(tooltip(_help(option)))
+        if option.type is bool:
+            label.hide()
+            self.section(section).addRow(editor)
+        else:
+            label.setText(f"{option.label} ({option.unit})" if option.unit else option.label)
+            label.setBuddy(editor)
+            self.section(section).addRow(label, editor)
+
+
+def _help(option: Option) -> str:
+    if not option.unit:
+        return option.help
+    return tr("{help} Unit: {unit}.", help=option.help, unit=option.unit)

@@ -1,0 +1,183 @@
+"""The input that all analyses share: layers, column mappings and how to read them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..core.formats.fields import OBSERVATION_FIELDS, STATION_FIELDS
+from ..core.formats.raw import InputOptions
+from ..core.network.errors import InputError, counted
+from ..core.network.language import tr
+from ..core.network.options import describe
+from ..plugin.input import LayerSource, read_layers
+from ..plugin.input.columns import likely_input
+from ..plugin.input.watching import InputState, Reader, Watcher
+from ..plugin.settings import Settings
+from .forms import OptionsForm
+from .layers import LayerRow, input_layers
+from .mapping import MappingDialog
+from .widgets import Note, column, form, holding, qgis_icon, tool_button
+
+
+class InputPanel(QWidget):
+    """Emits `edited` for the user's choices here; `watcher.read` follows any change of input."""
+
+    edited = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.mappings: dict[str, dict[str, str]] = {}
+        self.watcher = Watcher(self.snapshot, self)
+        self.status = Note()
+        section = {option.name: option.section for option in describe(InputOptions)}["axes"]
+        self.form = OptionsForm(InputOptions, folded={"crs": section})
+        self.form.editors["crs"].setPlaceholderText(tr("That of the station layer"))
+        self.stations = self._row(STATION_FIELDS, tr("The stations: points, or a plain table."))
+        self.tables: list[LayerRow] = []
+        self._tables = column()
+        layers = form()
+        layers.addRow(tr("Stations"), self.stations)
+        layers.addRow(tr("Observations"), holding(self._tables))
+        self.setLayout(column(holding(layers), self.status, self.form))
+        self.form.edited.connect(self._changed)
+        self.watcher.read.connect(self._show_state)
+        self._choose("", [])
+
+    def station_layer(self) -> QgsVectorLayer | None:
+        return self.stations.layer()
+
+    def observation_layers(self) -> list[QgsVectorLayer]:
+        layers = [table.layer() for table in self.tables]
+        return list(dict.fromkeys(layer for layer in layers if layer is not None))
+
+    def mapping(self, layer: QgsVectorLayer) -> dict[str, str]:
+        return self.mappings.get(layer.id(), {})
+
+    def options(self) -> InputOptions:
+        options: InputOptions = self.form.options()
+        return options
+
+    def use(
+        self,
+        stations: QgsVectorLayer | None,
+        observations: Sequence[QgsVectorLayer],
+        options: InputOptions | None = None,
+    ) -> None:
+        """Make these layers, which are in the project, the input."""
+        if options is not None:
+            self.form.load(asdict(options))
+        self._choose("" if stations is None else stations.id(), [t.id() for t in observations])
+        self._changed()
+
+    def snapshot(self) -> Reader:
+        """A function for a worker that reads the input as it is now."""
+        layer, options = self.station_layer(), self.options()
+        stations = None if layer is None else LayerSource.of(layer, self.mapping(layer))
+        tables = [LayerSource.of(t, self.mapping(t)) for t in self.observation_layers()]
+        self._check_choice(stations is not None or bool(tables))
+        return lambda progress: read_layers(stations, tables, options, progress)
+
+    def load(self, settings: Settings) -> None:
+        self.mappings = settings.mappings
+        self.form.load(settings.input)
+        self._choose(settings.stations, settings.observations)
+        self.refresh()
+
+    def store(self, settings: Settings) -> None:
+        settings.stations = self.stations.key
+        settings.observations = [table.key for table in self.tables if table.key]
+        settings.mappings, settings.input = self.mappings, self.form.values()
+
+    def refresh(self) -> None:
+        """Follow the project's layers."""
+        for chooser in (self.stations, *self.tables):
+            chooser.refill()
+        self._watch()
+
+    def suggest(self) -> None:
+        """While nothing is chosen, offer the layers whose columns leave no doubt."""
+        if not any(chooser.key for chooser in (self.stations, *self.tables)):
+            stations, observations = likely_input(input_layers())
+            if observations is not None:
+                self.use(stations, [observations])
+
+    def _check_choice(self, any_chosen: bool) -> None:
+        if any(chooser.lost() for chooser in (self.stations, *self.tables)):
+            message = tr("An input layer is no longer in the project.")
+            raise InputError(message, remedy=tr("Choose another layer in its place, or none."))
+        if not any_chosen:
+            raise InputError(
+                tr("Choose a station layer and an observation table."),
+                remedy=tr("Or begin with New network, Import or Open example."),
+            )
+
+    def _choose(self, stations: str, observations: Sequence[str]) -> None:
+        self.stations.choose(stations)
+        while self.tables:
+            self._discard(self.tables[-1])
+        for key in observations or [""]:
+            self._add_table().choose(key)
+
+    def _row(self, fields: Any, tip: str) -> LayerRow:
+        chooser = LayerRow(tip, lambda layer: self._map_columns(layer, fields))
+        chooser.edited.connect(self._changed)
+        return chooser
+
+    def _add_table(self) -> LayerRow:
+        table = self._row(OBSERVATION_FIELDS, tr("A table of observations, of any types."))
+        if self.tables:
+            more = ("symbologyRemove", tr("Stop using this table"), lambda: self._remove(table))
+        else:
+            more = ("symbologyAdd", tr("Use a further observation table"), self._add_table)
+        table.layout().addWidget(tool_button(qgis_icon(more[0]), "", more[1], more[2]))
+        self.tables.append(table)
+        self._tables.addWidget(table)
+        return table
+
+    def _discard(self, table: LayerRow) -> None:
+        self.tables.remove(table)
+        table.hide()
+        table.deleteLater()
+
+    def _remove(self, table: LayerRow) -> None:
+        self._discard(table)
+        self._changed()
+
+    def _map_columns(self, layer: QgsVectorLayer, fields: Any) -> None:
+        dialog = MappingDialog(layer, fields, self.mapping(layer), self)
+        if dialog.exec():
+            self.set_mapping(layer, dialog.mapping())
+        dialog.deleteLater()
+
+    def set_mapping(self, layer: QgsVectorLayer, mapping: dict[str, str]) -> None:
+        present = QgsProject.instance().mapLayers()
+        self.mappings = {key: m for key, m in self.mappings.items() if key in present}
+        self.mappings[layer.id()] = mapping
+        self._changed()
+
+    def _changed(self) -> None:
+        self._watch()
+        self.edited.emit()
+
+    def _watch(self) -> None:
+        layers = [self.station_layer(), *self.observation_layers()]
+        self.watcher.watch([layer for layer in layers if layer is not None])
+
+    def _show_state(self) -> None:
+        self.status.say(_summary(self.watcher.state or InputState()))
+
+
+def _summary(state: InputState) -> str:
+    if state.network is None:
+        return state.error.message if state.error else ""
+    network = state.network
+    crs = network.crs if len(network.crs) < 30 else tr("custom CRS")
+    stations = counted(len(network.stations), "station")
+    observations = counted(len(network.observations), "observation")
+    return f"{stations}, {observations}, {crs or tr('local coordinates')}"

@@ -1,0 +1,1 @@
+"""Additions to the generated pages, one module an analysis. See `ui.page`."""

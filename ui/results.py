@@ -1,0 +1,140 @@
+"""The Result tab: verdict, tables, exaggeration and report."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from qgis.core import QgsLayerTreeGroup, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QSplitter, QWidget
+
+from ..core.network.errors import FileError, NirengiError
+from ..core.network.language import tr
+from ..core.network.options import Options
+from ..core.network.tables import Result, Table
+from ..plugin.input.watching import InputState
+from ..plugin.output import Record, find_group, layer_crs, record_of
+from . import canvas
+from .exaggeration import Exaggeration
+from .table import TableView
+from .verdict import VerdictView
+from .widgets import Combo, Note, column, holding, row, tooltip
+
+
+class ResultPanel(QWidget):
+    """One analysis's last result."""
+
+    def __init__(self, iface: Any, analysis: str) -> None:
+        super().__init__()
+        self.iface, self._analysis = iface, analysis
+        self.result: Result | None = None
+        self.notice, self.verdict, self.view = Note(notice=True), VerdictView(), TableView()
+        self.chooser, self.all_columns = Combo(), QCheckBox(tr("All columns"))
+        self.exaggeration = Exaggeration(analysis)
+        self._buttons = holding(row())
+        self.record: Record | None = None
+        """What the result's file says of the run. It outlives `result`, with the project."""
+        self._arrange()
+        self._connect()
+        self.show_result(None)
+
+    def show_result(self, result: Result | None) -> None:
+        self.result = result
+        chosen = self.chooser.currentData()
+        self.chooser.clear()
+        for name, table in result.tables.items() if result else ():
+            self.chooser.addItem(f"{table.spec.title} ({len(table)})", name)
+            tip = tooltip(table.spec.meaning)
+            self.chooser.setItemData(self.chooser.count() - 1, tip, Qt.ItemDataRole.ToolTipRole)
+        self.show_table(chosen)
+        self._buttons.setVisible(result is not None)
+        self.exaggeration.refresh()
+        self.record = _record(self.group())
+        self.show_refusal(None)
+
+    def compare(self, state: InputState | None, options: Options | None) -> None:
+        """Say so if the result no longer belongs to the input and options in the dock."""
+        notes = []
+        if self.record is not None and self.result is None:
+            notes.append(tr("This verdict was saved with the project. Run again for its tables."))
+        if self.record is not None and state is not None and state.checksum != self.record.checksum:
+            notes.append(tr("The input has changed since this result."))
+        if self.record is not None and not _same(options, self.record.options):
+            notes.append(tr("The options have changed since this result."))
+        self.notice.say(" ".join(notes))
+
+    def show_refusal(self, error: NirengiError | None) -> None:
+        """Put a refusal above the earlier verdict, or with None take it away."""
+        said = self.result or self.record
+        self.verdict.present(said.verdict if said else (), said.warnings if said else (), error)
+        self._tables.setVisible(self.chooser.count() > 0)
+        self._splitter.setSizes([3000, 1000] if error else [2000, 3000])
+
+    def show_table(self, name: str | None) -> None:
+        """Turn to a table of the result, or to its first."""
+        self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
+        self._fill()
+
+    def group(self) -> QgsLayerTreeGroup | None:
+        """The result's layers, unless the user has removed them."""
+        return find_group(QgsProject.instance(), self._analysis)
+
+    def add_button(self, button: QWidget) -> None:
+        self._buttons.layout().insertWidget(0, button)
+
+    def table(self) -> Table | None:
+        return self.result.tables.get(self.chooser.currentData()) if self.result else None
+
+    def _arrange(self) -> None:
+        head = row(self.chooser, self.all_columns)
+        head.setStretch(0, 1)
+        self._tables = holding(column(holding(head), self.view))
+        self._splitter = QSplitter(Qt.Orientation.Vertical)
+        self._splitter.setChildrenCollapsible(False)
+        self._splitter.addWidget(self.verdict)
+        self._splitter.addWidget(self._tables)
+        foot = row(self.exaggeration)
+        foot.addStretch()
+        foot.addWidget(self._buttons)
+        self.setLayout(column(self.notice, self._splitter, holding(foot)))
+        self.layout().setStretch(1, 1)
+
+    def _connect(self) -> None:
+        self.chooser.setToolTip(tr("The table to show. Click a row to see it on the map."))
+        self.all_columns.setToolTip(tr("Show every column, as the result layers have them."))
+        self.chooser.activated.connect(self._fill)
+        self.all_columns.toggled.connect(self._fill)
+        self.view.chosen.connect(self._zoom)
+        self.view.doubleClicked.connect(self._select_input)
+        self.verdict.pointed.connect(self._select)
+
+    def _fill(self) -> None:
+        angles = self.result.angles if self.result else "gon"
+        self.view.show_table(self.table(), angles, not self.all_columns.isChecked())
+
+    def _zoom(self) -> None:
+        table, rows = self.table(), self.view.selected()
+        if self.result and table and rows and table.places and rows.places:
+            canvas.zoom_to(self.iface, rows.places, table.places, layer_crs(self.result))
+
+    def _select_input(self) -> None:
+        rows = self.view.selected()
+        if rows is not None and rows.origins is not None:
+            self._select(tuple(rows.origins[i] for i in range(len(rows))))
+
+    def _select(self, origins: tuple[Any, ...]) -> None:
+        canvas.select(self.iface, origins)
+
+
+def _record(group: QgsLayerTreeGroup | None) -> Record | None:
+    try:
+        return None if group is None else record_of(group)
+    except FileError:
+        return None
+
+
+def _same(options: Options | None, stored: dict[str, Any]) -> bool:
+    """JSON has made lists of the stored tuples."""
+    return options is not None and bool(json.loads(json.dumps(asdict(options))) == stored)

@@ -1,0 +1,116 @@
+"""Small widgets that suit a narrow dock."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsApplication
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+
+class Combo(QComboBox):
+    """A drop-down whose longest entry widens its list, and not the dock."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.setMaxVisibleItems(20)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
+        super().showPopup()
+
+
+class Note(QLabel):
+    """Wrapped plain text that takes no room while it is empty."""
+
+    def __init__(self, notice: bool = False) -> None:
+        super().__init__()
+        self.setWordWrap(True)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        if notice:
+            self.setStyleSheet("QLabel { background: rgba(230, 159, 0, 70); padding: 4px; }")
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def qgis_icon(name: str) -> QIcon:
+    return QgsApplication.getThemeIcon(f"/{name}.svg")
+
+
+def tooltip(text: str) -> str:
+    """Qt wraps only rich text, and would take a user's `<` for markup."""
+    return f"<p>{escape(text)}</p>"
+
+
+def tool_button(icon: QIcon, text: str, tip: str, clicked: Callable[[], Any]) -> QToolButton:
+    """A button with an icon, and with `text` beside it unless that is empty."""
+    button = QToolButton()
+    button.setIcon(icon)
+    button.setText(text)
+    button.setToolTip(tooltip(tip))
+    button.setAccessibleName(text or tip)
+    if text:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.clicked.connect(lambda: clicked())
+    return button
+
+
+def column(*widgets: QWidget) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), widgets)
+
+
+def row(*widgets: QWidget) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), widgets)
+
+
+def form() -> QFormLayout:
+    layout = _filled(QFormLayout(), ())
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+    return layout
+
+
+def fold(title: str, content: QWidget) -> QgsCollapsibleGroupBoxBasic:
+    """A section that starts folded."""
+    box = QgsCollapsibleGroupBoxBasic(title.replace("&", "&&"))
+    QVBoxLayout(box).addWidget(content)
+    box.layout().setContentsMargins(6, 4, 6, 4)
+    box.setCollapsed(True)
+    return box
+
+
+def holding(layout: Any) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def tell(iface: Any, text: str, warning: bool = False) -> None:
+    """A line in QGIS's message bar."""
+    level = Qgis.MessageLevel.Warning if warning else Qgis.MessageLevel.Info
+    iface.messageBar().pushMessage("Nirengi", escape(text), level, 15 if warning else 6)
+
+
+def _filled(layout: Any, widgets: tuple[QWidget, ...]) -> Any:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
