@@ -1,0 +1,207 @@
+"""Levelling runs as height differences between marks.
+
+Crews number their turning points anew in each run, so an id alone does not make two visits one
+point. Only marks are joined; a turning point that must stay gets its line in its name.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from ...network.errors import listing
+from ...network.language import tr
+from ...network.model import Kind
+from .level_book import NAMELESS, check_totals, mean_distance, mean_reading, rise
+from .options import ImportOptions
+from .survey import NAN, Measure, Point, Run, Setup, Staff, Survey, Trust
+
+_COUNTER = re.compile(r"[\d.,\-/]*|(?:TP|CP|WP|ZP|ZD|TURN|T\.P\.)[ ._\-]?\d*", re.IGNORECASE)
+"""Numbers, and the usual abbreviations for turning point, change point and Wechselpunkt."""
+
+
+@dataclass
+class _Chain:
+    """Set-ups that follow on from one another. Only the last can lack a foresight."""
+
+    survey: Survey
+    run: Run
+    setups: list[Setup] = field(default_factory=list)
+
+    def visits(self) -> list[Staff]:
+        """The first backsight, then every foresight."""
+        return [self.setups[0].back[0], *(setup.fore[0] for setup in self.setups if setup.fore)]
+
+    def sides(self) -> list[Staff]:
+        return [staff for setup in self.setups for staff in setup.sides]
+
+
+@dataclass(frozen=True)
+class _Naming:
+    options: ImportOptions
+    visits: Counter[str]
+    several_files: bool
+
+    def is_mark(self, name: str, at_end: bool = False) -> bool:
+        options = self.options
+        if name in options.marks or name in options.turning_points:
+            return name in options.marks
+        if name in NAMELESS:
+            return False
+        named = options.mark_rule == "named" and not _COUNTER.fullmatch(name)
+        return at_end or named or options.mark_rule == "all"
+
+    def apart(self, survey: Survey, staff: Staff) -> str:
+        """An id for this one visit."""
+        file = f"{PurePath(survey.name).with_suffix('')}:" if self.several_files else ""
+        return f"{staff.name}@{file}{staff.place.line}"
+
+    def side(self, survey: Survey, staff: Staff) -> str:
+        """An intermediate sight is always wanted, and keeps its id unless that recurs."""
+        own = self.is_mark(staff.name, at_end=self.visits[staff.name] == 1)
+        return staff.name if own else self.apart(survey, staff)
+
+
+def join_runs(surveys: Sequence[Survey], several_files: bool) -> list[str]:
+    """Add the runs of one campaign to their surveys' measures; give warnings about the ids."""
+    chains = [chain for survey in surveys for run in survey.runs for chain in _chains(survey, run)]
+    if not chains:
+        return []
+    visits = Counter(staff.name for chain in chains for staff in chain.visits() + chain.sides())
+    naming = _Naming(surveys[0].options, visits, several_files)
+    for chain in chains:
+        names = _names(chain, naming)
+        chain.survey.measures += [*_sections(chain, names), *_spurs(chain, names, naming)]
+    _start_height(chains[0], _names(chains[0], naming)[0])
+    return _warnings(chains, naming)
+
+
+def _chains(survey: Survey, run: Run) -> list[_Chain]:
+    check_totals(survey, run)
+    chains: list[_Chain] = []
+    for setup in run.setups:
+        if not (setup.back and (setup.fore or setup.sides)):
+            for staff in setup.back + setup.fore:
+                survey.remark(staff.place, tr("An unfinished set-up is left out."))
+            continue
+        if not (chains and _continues(chains[-1], setup)):
+            chains.append(_Chain(survey, run))
+        chains[-1].setups.append(setup)
+    return chains
+
+
+def _continues(chain: _Chain, setup: Setup) -> bool:
+    """Whether `setup` belongs to `chain`. One that repeats the last set-up takes its place."""
+    last, back = chain.setups[-1], setup.back[0]
+    if not last.fore:
+        return False
+    if back.name == last.fore[0].name:
+        return True
+    pairs = [[staff.name for staff in each.back[:1] + each.fore[:1]] for each in (last, setup)]
+    if pairs[0] == pairs[1] and not last.sides:
+        text = tr("The set-up was measured again; the later one is used.")
+        chain.survey.remark(chain.setups.pop().back[0].place, text)
+        return True
+    text = tr("The backsight is not the foresight before it, so a new run starts here.")
+    chain.survey.remark(back.place, text)
+    return False
+
+
+def _names(chain: _Chain, naming: _Naming) -> dict[int, str]:
+    """The visits that become stations, by their place in the chain."""
+    visits = chain.visits()
+    ends = (0, len(visits) - 1)
+    names = {k: v.name for k, v in enumerate(visits) if naming.is_mark(v.name, k in ends)}
+    needed = {*ends, *(k for k, setup in enumerate(chain.setups) if setup.sides)}
+    needed |= _loop_corners(names, needed)
+    return {
+        k: names.get(k) or naming.apart(chain.survey, visits[k]) for k in sorted({*needed, *names})
+    }
+
+
+def _loop_corners(names: dict[int, str], needed: set[int]) -> set[int]:
+    """Two turning points of each loop that has no other station, so that its misclosure shows."""
+    kept = sorted({*names, *needed})
+    loops = [(a, b) for a, b in zip(kept, kept[1:]) if a in names and names[a] == names.get(b)]
+    return {a + (b - a) * third // 3 for a, b in loops for third in (1, 2)}
+
+
+def _sections(chain: _Chain, names: dict[int, str]) -> Iterator[Measure]:
+    kept = list(names)
+    for start, end in zip(kept, kept[1:]):
+        setups = chain.setups[start:end]
+        length = sum(mean_distance(setup.back) + mean_distance(setup.fore) for setup in setups)
+        values = sum(rise(setup) for setup in setups), NAN, length, len(setups)
+        place = setups[0].back[0].place
+        row = Measure(place, Kind.HEIGHT_DIFF, names[start], names[end], *values)
+        yield from _unless_closed(chain.survey, row)
+
+
+def _spurs(chain: _Chain, names: dict[int, str], naming: _Naming) -> Iterator[Measure]:
+    for k, setup in enumerate(chain.setups):
+        for staff in setup.sides:
+            length = mean_distance(setup.back) + mean_distance([staff])
+            values = mean_reading(setup.back) - staff.value, NAN, length, 1
+            to = naming.side(chain.survey, staff)
+            row = Measure(staff.place, Kind.HEIGHT_DIFF, names[k], to, *values)
+            yield from _unless_closed(chain.survey, row)
+
+
+def _unless_closed(survey: Survey, row: Measure) -> Iterator[Measure]:
+    if row.at == row.to:
+        survey.remark(row.place, tr("A set-up from a mark to the same mark is left out."))
+    else:
+        yield row
+
+
+def _start_height(chain: _Chain, name: str) -> None:
+    """Later runs often start from 0 again, so only the first height is a starting value."""
+    start = chain.run.start
+    if start and start.name == chain.visits()[0].name and not math.isnan(start.value):
+        chain.survey.points.append(Point(name, start.place, (NAN, NAN, start.value), Trust.SIGHTED))
+
+
+def _warnings(chains: Sequence[_Chain], naming: _Naming) -> list[str]:
+    joined: dict[str, set[int]] = defaultdict(set)
+    apart, inside = {}, set()
+    for number, chain in enumerate(chains):
+        visits = chain.visits()
+        for k, staff in enumerate(visits + chain.sides()):
+            at_end = k in (0, len(visits) - 1)
+            if naming.is_mark(staff.name, at_end):
+                joined[staff.name].add(number)
+                inside |= set() if at_end else {staff.name}
+            elif naming.visits[staff.name] > 1 and staff.name not in NAMELESS:
+                apart[staff.name] = True
+    options = naming.options
+    doubtful = [
+        name
+        for name, runs in joined.items()
+        if len(runs) > 1 and name not in options.marks and options.mark_rule != "all"
+        if name in inside or _COUNTER.fullmatch(name)
+    ]
+    kept_apart = tr(
+        "These ids recur and are taken as turning points, a different spot each time: {ids}. "
+        "Name those that are marks (--marks).",
+        ids=listing(apart),
+    )
+    tied = tr(
+        "These ids are taken as marks and tie runs together: {ids}. Name those that are only "
+        "turning points (--turning-points).",
+        ids=listing(doubtful),
+    )
+    return [text for text, ids in ((kept_apart, apart), (tied, doubtful)) if ids]
+
+
+def levelling_ids(surveys: Sequence[Survey]) -> dict[str, int]:
+    """Every id of the runs, with the number of times that a staff stood on it."""
+    setups = [setup for survey in surveys for run in survey.runs for setup in run.setups[:1]]
+    names = [staff.name for setup in setups for staff in setup.back[:1]]
+    for survey in surveys:
+        for run in survey.runs:
+            names += [staff.name for setup in run.setups for staff in setup.fore[:1] + setup.sides]
+    return dict(Counter(name for name in names if name))

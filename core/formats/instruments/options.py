@@ -1,0 +1,71 @@
+"""What an instrument's file cannot say, and the user must."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from ...network.options import describe, option
+from ..raw import InputOptions
+
+
+@dataclass(frozen=True)
+class ImportOptions(InputOptions):
+    """The input options, and those that only instrument files need."""
+
+    as_epochs: bool = option(
+        False,
+        "Each file is an epoch",
+        "Take each file as one survey campaign, named for the file. Otherwise they are one survey.",
+        section="Instrument files",
+    )
+    station: str = option(
+        "",
+        "Station name",
+        "The station of sights that come before a file's first station record.",
+        section="Instrument files",
+    )
+    station_codes: tuple[str, ...] = option(
+        ("2", "21"),
+        "Station codes",
+        "The GSI codes (word 41) that open a set-up, with its name in word 42 and the instrument "
+        "height in word 43.",
+        section="Instrument files",
+    )
+    mark_rule: str = option(
+        "named",
+        "Levelling marks",
+        "Which ids of a levelling run are marks, the same spot wherever they occur. The others "
+        "are turning points, which are never joined.",
+        choices={
+            "named": "Run ends, and ids that are names",
+            "ends": "Run ends only",
+            "all": "Every id",
+        },
+        section="Instrument files",
+    )
+    marks: tuple[str, ...] = option(
+        (),
+        "Also marks",
+        "Ids that are levelling marks, whatever the rule says.",
+        section="Instrument files",
+    )
+    turning_points: tuple[str, ...] = option(
+        (),
+        "Never marks",
+        "Ids that are turning points, whatever the rule says.",
+        section="Instrument files",
+    )
+    longitudes: str | None = option(
+        None,
+        "Longitudes count",
+        "The sign of longitudes in STAR*NET's P records, which its project sets and its data "
+        "file does not.",
+        choices={"east": "Positive to the east", "west": "Positive to the west"},
+        section="Instrument files",
+    )
+
+
+def import_options(options: InputOptions) -> ImportOptions:
+    """`options` with defaults for whatever it lacks."""
+    names = {described.name for described in describe(ImportOptions)}
+    return ImportOptions(**{k: v for k, v in asdict(options).items() if k in names})

@@ -1,0 +1,132 @@
+"""The stations of several files, in one reference system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...geodesy.systems import EarthSystem, system
+from ...network.arrays import Floats
+from ...network.errors import OptionError, Problem
+from ...network.language import tr
+from ...network.model import Stations
+from ...network.origins import Origins, Source
+from .survey import Place, Point, Survey, Trust
+
+_FRAMES = {"GDA94": "EPSG:4939", "GDA2020": "EPSG:7843"}
+_ANY_GEOGRAPHIC, _ANY_GEOCENTRIC = "EPSG:4979", "EPSG:4978"
+_SAME_POSITION = 1e-4
+
+
+def origins_of(surveys: Sequence[Survey], places: Iterable[tuple[int, Place]]) -> Origins:
+    """From each row's file, as its index in `surveys`, and its place there."""
+    columns = np.array([(file, *place) for file, place in places], int).reshape(-1, 3)
+    return Origins(tuple(Source(survey.name) for survey in surveys), *columns.T)
+
+
+def job_crs(surveys: Sequence[Survey]) -> str:
+    """The user's CRS, or else one that the files' own positions imply."""
+    crs = surveys[0].options.crs
+    forms = {p.form: (s, p) for s in surveys for p in s.points if not np.isnan(p.coordinates[0])}
+    earthly = [found for form, found in forms.items() if form != "grid"]
+    if not earthly or isinstance(system(crs), EarthSystem):
+        return crs
+    survey, point = earthly[0]
+    if crs or "grid" in forms:
+        raise OptionError(
+            tr("These positions need a CRS that is tied to the earth."),
+            [Problem(point.name, (survey.origin(point.place),))],
+            tr("Give the CRS of the project (--crs)."),
+        )
+    if forms.keys() == {"geocentric"} and not survey.frame:
+        return _ANY_GEOCENTRIC
+    if survey.frame.upper() not in _FRAMES:
+        text = tr("{name}: positions are taken as WGS 84, since no CRS is given.", name=survey.name)
+        survey.warnings.append(text)
+    return _FRAMES.get(survey.frame.upper(), _ANY_GEOGRAPHIC)
+
+
+@dataclass
+class _Station:
+    """What the records of one id say together. Each component keeps its most trusted value."""
+
+    file: int
+    place: Place
+    coordinates: Floats = field(default_factory=lambda: np.full(3, np.nan))
+    sigma: Floats = field(default_factory=lambda: np.full(3, np.nan))
+    fixed: list[bool] = field(default_factory=lambda: [False] * 3)
+    trust: list[int] = field(default_factory=lambda: [-1] * 3)
+
+    def learn(self, survey: Survey, point: Point, coordinates: Floats, tolerance: Floats) -> None:
+        for axis in np.flatnonzero(~np.isnan(coordinates)).tolist():
+            control = point.fixed[axis] or point.sigma[axis] > 0
+            trust = point.trust + control
+            differs = abs(coordinates[axis] - self.coordinates[axis]) > tolerance[axis]
+            if trust > self.trust[axis]:
+                self.coordinates[axis], self.trust[axis] = coordinates[axis], trust
+                self.fixed[axis], self.sigma[axis] = point.fixed[axis], point.sigma[axis]
+            elif differs and trust == self.trust[axis] and trust >= Trust.LISTED:
+                text = tr("The station already has other coordinates; the first are used.")
+                survey.remark(point.place, text)
+
+
+def stations_of(surveys: Sequence[Survey], crs: str) -> Stations:
+    """Every id that has a position or is observed, in the order of first mention."""
+    found: dict[str, _Station] = {}
+    angular = system(crs).kind == "geographic"
+    tolerance = _SAME_POSITION * np.array([1e-7, 1e-7, 1] if angular else [1, 1, 1])
+    for file, survey in enumerate(surveys):
+        for place, name in sorted(_mentions(survey), key=lambda mention: mention[0]):
+            if name not in found:
+                found[name] = _Station(file, place)
+        for point, coordinates in zip(survey.points, _converted(survey, crs)):
+            found[point.name].learn(survey, point, coordinates, tolerance)
+    columns = {
+        name: np.array([getattr(station, name) for station in found.values()]).reshape(-1, 3)
+        for name in ("coordinates", "fixed", "sigma")
+    }
+    origins = origins_of(surveys, ((station.file, station.place) for station in found.values()))
+    return Stations.of(list(found), origins=origins, **columns)
+
+
+def _mentions(survey: Survey) -> list[tuple[Place, str]]:
+    vectors = [vector for cluster in survey.clusters for vector in cluster.vectors]
+    observed = [(row.place, row.at, row.to) for rows in (survey.measures, vectors) for row in rows]
+    mentions = [(place, name) for place, *names in observed for name in names]
+    return [(point.place, point.name) for point in survey.points] + mentions
+
+
+def _converted(survey: Survey, crs: str) -> Floats:
+    """The points in the job's CRS, on whose datum they are taken to be."""
+    given = np.array([point.coordinates for point in survey.points], float).reshape(-1, 3)
+    earth, result = system(crs), given.copy()
+    if not isinstance(earth, EarthSystem):
+        return result
+    for form, zone in dict.fromkeys((point.form, point.zone) for point in survey.points):
+        rows = np.array([(p.form, p.zone) == (form, zone) for p in survey.points])
+        if form == "grid":
+            _require_grid(survey, earth, rows & ~np.isnan(given[:, 0]))
+        elif form != earth.kind:
+            result[rows] = earth.from_geodetic(_geodetic(given[rows], form, zone, earth))
+    for row in np.flatnonzero(np.isnan(result[:, 0]) & ~np.isnan(given[:, 0])).tolist():
+        survey.fault(survey.points[row].place, tr("The position cannot be put into the CRS."))
+    return result
+
+
+def _geodetic(given: Floats, form: str, zone: int, earth: EarthSystem) -> Floats:
+    if form == "geocentric":
+        return earth.geodetic(given)
+    utm = system(f"EPSG:{(32600 if zone > 0 else 32700) + abs(zone)}") if zone else None
+    return utm.to_geodetic(given) if isinstance(utm, EarthSystem) else given
+
+
+def _require_grid(survey: Survey, earth: EarthSystem, rows: Sequence[bool] | Floats) -> None:
+    if earth.kind != "projected" and np.any(rows):
+        point = survey.points[int(np.argmax(rows))]
+        raise OptionError(
+            tr("{name} holds grid coordinates, but the CRS is not projected.", name=survey.name),
+            [Problem(point.name, (survey.origin(point.place),))],
+            tr("Give the CRS of the project (--crs)."),
+        )

@@ -1,0 +1,104 @@
+"""GNSS vectors as rows, with their covariance scaled as the file asks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...geodesy.frames import true_axes
+from ...geodesy.systems import EarthSystem, system
+from ...network.arrays import Floats
+from ...network.errors import OptionError, Problem
+from ...network.language import tr
+from ...network.model import Kind, Stations
+from ..correlations import LEAST_EIGENVALUE
+from .survey import NAN, Cluster, Measure, Survey, Vector
+
+Pairs = list[tuple[int, int, float]]
+"""Two rows of a survey's measures, and their correlation."""
+
+
+def local_axes(stations: Stations, crs: str) -> dict[str, Floats]:
+    """East, north and up at each station; those without a position borrow another's."""
+    earth = system(crs)
+    if not isinstance(earth, EarthSystem):
+        return {}
+    given = stations.coordinates
+    geodetic = earth.to_geodetic(np.c_[given[:, :2], np.nan_to_num(given[:, 2])])
+    placed = np.isfinite(geodetic).all(1)
+    if not placed.any():
+        return {}
+    geodetic = np.where(placed[:, None], geodetic, geodetic[placed.argmax()])
+    return dict(zip(stations.id.tolist(), true_axes(geodetic)))
+
+
+def add_vectors(survey: Survey, axes: Mapping[str, Floats]) -> Pairs:
+    """Append three measures a vector to the survey's."""
+    pairs: Pairs = []
+    for cluster in survey.clusters:
+        start, sigmas = len(survey.measures), [NAN] * (3 * len(cluster.vectors))
+        weights = _weights(survey, cluster, axes)
+        if weights is not None:
+            sigmas, correlation = weights[0].tolist(), weights[1]
+            first, second = np.triu_indices(len(sigmas), 1)
+            pairs += zip(first + start, second + start, correlation[first, second])
+        for k, vector in enumerate(cluster.vectors):
+            survey.measures += _components(vector, sigmas[3 * k : 3 * k + 3])
+    return pairs
+
+
+def _components(vector: Vector, sigmas: Sequence[float]) -> list[Measure]:
+    row = Measure(vector.place, Kind.VECTOR, vector.at, vector.to, NAN, enabled=vector.enabled)
+    return [
+        row._replace(component=axis, value=vector.components[axis], sigma=sigmas[axis])
+        for axis in range(3)
+    ]
+
+
+def _weights(
+    survey: Survey, cluster: Cluster, axes: Mapping[str, Floats]
+) -> tuple[Floats, Floats] | None:
+    """Sigmas and correlations, unless the file has none or they are impossible."""
+    place = cluster.vectors[0].place
+    if cluster.covariance is None:
+        survey.remark(place, tr("The vector has no covariance; the instrument model weights it."))
+        return None
+    scaling = block_diag(*(_scaling(survey, vector, axes) for vector in cluster.vectors))
+    covariance = scaling @ cluster.covariance @ scaling.T
+    if (np.diag(covariance) > 0).all():
+        sigmas = np.sqrt(np.diag(covariance))
+        correlation = (covariance / sigmas / sigmas[:, None]).clip(-2, 2)
+        if np.linalg.eigvalsh(correlation)[0] > LEAST_EIGENVALUE:
+            return sigmas, correlation
+    survey.fault(place, tr("The covariance is not positive definite."))
+    return None
+
+
+def _scaling(survey: Survey, vector: Vector, axes: Mapping[str, Floats]) -> Floats:
+    local = axes.get(vector.at)
+    if len(set(vector.factors)) > 1 and local is not None:
+        return np.asarray(local.T @ np.diag(vector.factors) @ local)
+    if len(set(vector.factors)) > 1:
+        text = tr("The vertical is not known, so the larger factor is used in every direction.")
+        survey.remark(vector.place, text)
+    return np.eye(3) * max(vector.factors)
+
+
+def detach_from_grid(surveys: Sequence[Survey]) -> str:
+    """Without a CRS, geocentric vectors can be adjusted only among themselves; say so."""
+    for survey in surveys:
+        if survey.measures:
+            first = tr("This is the first of the other observations.")
+            raise OptionError(
+                tr("GNSS vectors are geocentric: only a CRS joins them to other observations."),
+                [Problem(first, (survey.origin(survey.measures[0].place),))],
+                tr("Give the CRS of the project (--crs)."),
+            )
+        survey.points.clear()
+    return tr(
+        "No CRS is given, so the geocentric vectors cannot be placed on the earth. Coordinates "
+        "and constraints in the files are left out, and east, north and height stand for x, y "
+        "and z from an arbitrary origin. Give the CRS (--crs) to get true coordinates."
+    )
