@@ -23,8 +23,8 @@ def text_report(result: Result) -> str:
         *(list(_table(excerpt(result, name, ROWS))) for name in names if name not in details),
         _mention([result[name].spec.title for name in names if name in details]),
         _summary(result),
-        [_item(tr("Warning"), warning) for warning in result.warnings],
-        [_item(verdict_word(finding.passed), finding.text) for finding in result.verdict],
+        [item(tr("Warning"), warning) for warning in result.warnings],
+        [item(verdict_word(finding.passed), finding.text) for finding in result.verdict],
     ]
     return "\n\n".join("\n".join(block) for block in blocks if any(block)) + "\n"
 
@@ -35,7 +35,7 @@ def verdict_word(passed: bool | None) -> str:
     return tr("Passed") if passed else tr("Failed")
 
 
-def _item(word: str, text: str) -> str:
+def item(word: str, text: str) -> str:
     lead = f"{word}:".ljust(8) + " "
     return textwrap.fill(text, _WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead))
 

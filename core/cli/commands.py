@@ -1,0 +1,97 @@
+"""The list of commands: one for each analysis, and `import`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..analyses import ANALYSES
+from ..analyses.analysis import Analysis
+from ..formats.raw import InputOptions
+from ..formats.reading import read_network
+from ..network.language import tr
+from ..network.progress import part
+from ..network.tables import Result
+from ..report.files import Content, folder_files
+from ..report.html_report import html_report
+from ..report.json_report import json_chunks
+from ..report.text_report import text_report
+from .console import progress_line, save, show
+from .flags import add_options, literal, options_from
+
+_READING = 0.15
+
+
+def run(words: Sequence[str]) -> None:
+    """Only the chosen command gets its flags, so that it imports no other command's modules."""
+    if not words or words[0] not in (*ANALYSES, "import"):
+        _overview().parse_args(words[:1] or ["--help"])
+    elif words[0] == "import":
+        from . import importing
+
+        parser = _parser("import", importing.HELP)
+        importing.add_arguments(parser)
+        importing.run(parser.parse_intermixed_args(words[1:]))
+    else:
+        analysis = ANALYSES[words[0]]
+        _analyse(analysis, _analysis_parser(analysis).parse_intermixed_args(words[1:]))
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "nirengi",
+        description=tr("Adjust, test, monitor and design geodetic networks."),
+        epilog=tr("'nirengi COMMAND --help' lists the options of a command."),
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help=tr("Print the version."))
+    _add_language(parser)
+    commands = parser.add_subparsers(title=tr("Commands"), metavar="COMMAND", required=True)
+    for name, analysis in ANALYSES.items():
+        commands.add_parser(name, help=literal(analysis.title))
+    commands.add_parser("import", help=tr("Convert files to the two input tables"))
+    return parser
+
+
+def _add_language(parser: argparse.ArgumentParser) -> None:
+    """For the help alone: `main` has taken this flag already."""
+    parser.add_argument("--language", metavar="CODE", help=tr("The language of texts: en or tr."))
+
+
+def _parser(name: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        f"nirengi {name}", "%(prog)s INPUT... [OPTIONS]", description, allow_abbrev=False
+    )
+    files = tr("The stations and then the observations, or one file that holds both.")
+    parser.add_argument("files", nargs="+", type=Path, metavar="INPUT", help=files)
+    _add_language(parser)
+    return parser
+
+
+def _analysis_parser(analysis: Analysis) -> argparse.ArgumentParser:
+    parser = _parser(analysis.name, analysis.help)
+    output = parser.add_argument_group(tr("Output"))
+    output.add_argument("--json", action="store_true", help=tr("Print only the JSON result."))
+    output.add_argument("--report", type=Path, metavar="FILE", help=tr("Write the HTML report."))
+    folder = tr("Write a CSV file for each table, the JSON result and the report.")
+    output.add_argument("--out", type=Path, metavar="DIR", help=folder)
+    add_options(parser, InputOptions, analysis.options)
+    return parser
+
+
+def _analyse(analysis: Analysis, arguments: argparse.Namespace) -> None:
+    reading = options_from(arguments, InputOptions)
+    options = options_from(arguments, analysis.options)
+    with progress_line() as progress:
+        network = read_network(arguments.files, reading, part(progress, 0, _READING))
+        result = analysis.run(network, options, part(progress, _READING, 1))
+        save(_outputs(result, arguments), arguments.files)
+    show(json_chunks(result) if arguments.json else [text_report(result)])
+
+
+def _outputs(result: Result, arguments: argparse.Namespace) -> dict[Path, Content]:
+    files = folder_files(result, arguments.out) if arguments.out else {}
+    if arguments.report:
+        files[arguments.report] = lambda: [html_report(result)]
+    return files

@@ -1,0 +1,59 @@
+"""What the commands share: progress on a terminal, printing, and writing files."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ..network.errors import FileError, listing
+from ..network.language import tr
+from ..network.progress import Progress, silent
+from ..report.files import Content, write_files
+
+_LINE = 72
+
+
+@contextlib.contextmanager
+def progress_line() -> Iterator[Progress]:
+    """One line that is rewritten and at last wiped. A pipe or a log file gets none."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    try:
+        yield lambda share, step: _rewrite(f"{share:4.0%} {step}")
+    finally:
+        _rewrite("")
+
+
+def _rewrite(text: str) -> None:
+    print(f"{text:{_LINE}.{_LINE}}", end="\r", file=sys.stderr, flush=True)
+
+
+def show(pieces: Iterable[str]) -> None:
+    try:
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FileError(tr("Cannot print the result: {reason}.", reason=error.strerror)) from error
+
+
+def save(files: Mapping[Path, Content], inputs: Sequence[Path]) -> None:
+    """Write all of the files or none. Results have the same names as the usual input files."""
+    taken = [path for path in files if any(_same(path, source) for source in inputs)]
+    if taken:
+        raise FileError(
+            tr("The output would overwrite the input: {paths}.", paths=listing(taken)),
+            remedy=tr("Choose another place for the output."),
+        )
+    write_files(files)
+
+
+def _same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False

@@ -1,0 +1,65 @@
+"""The entry point. It chooses the language before the rest of the core is imported."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from ..network.language import tr, use_language
+from ..version import VERSION
+
+REFUSED = 2
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command. The status is 0 if it computed, even where a test fails, and 2 if not."""
+    _speak_utf8()
+    first, rest = _first_parser().parse_known_args(arguments)
+    if first.language:
+        use_language(first.language)
+    try:
+        return _run(rest)
+    except BrokenPipeError:
+        _drop_output()
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _first_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("nirengi", add_help=False, allow_abbrev=False)
+    parser.add_argument("--language")
+    parser.add_argument("--version", action="version", version=f"nirengi {VERSION}")
+    return parser
+
+
+def _run(arguments: Sequence[str]) -> int:
+    from ..network.errors import NirengiError
+    from .commands import run
+
+    try:
+        run(arguments)
+    except NirengiError as error:
+        message = str(error)
+    except MemoryError:
+        message = tr("There is not enough memory for this job.")
+    else:
+        return 0
+    print(f"nirengi: {message}", file=sys.stderr)
+    return REFUSED
+
+
+def _speak_utf8() -> None:
+    """On Windows a redirected stream has the local code page, which lacks σ and most names."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _drop_output() -> None:
+    """The reader has gone, as `head` does. Python would complain again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
