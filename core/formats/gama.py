@@ -203,19 +203,21 @@ def _model_warnings(settings: dict[str, str], stations: Stations, status: Ints) 
     return tuple(warnings)
 
 
+def needed_coordinates(rows: Observations) -> tuple[Flags, Flags]:
+    """The rows for which Gama needs its stations' positions active, and those for heights."""
+    upright = rows.of_kind(Kind.VECTOR, Kind.CONTROL) & (rows.component == 2)
+    plane = ~(rows.of_kind(Kind.HEIGHT_DIFF, Kind.ZENITH) | upright)
+    return plane, ~plane | rows.of_kind(Kind.SLOPE_DISTANCE)
+
+
 def _without_inactive(network: Network, active: Flags) -> Network:
     """Gama uses an observation only if every coordinate in it is fixed or adjusted."""
     rows = network.observations
-    upright = rows.of_kind(Kind.VECTOR, Kind.CONTROL) & (rows.component == 2)
-    height_only = rows.of_kind(Kind.HEIGHT_DIFF) | upright
-    needs_height = height_only | rows.of_kind(Kind.SLOPE_DISTANCE, Kind.ZENITH)
+    plane, height = needed_coordinates(rows)
     placed = active[:, 0] | ~np.isnan(network.stations.coordinates[:, 0])
-
-    def at_all_ends(good: Flags) -> Flags:
-        return np.asarray(np.append(good, True)[[rows.at, rows.to, rows.back]].all(0))
-
-    plane = np.where(rows.of_kind(Kind.ZENITH), at_all_ends(placed), at_all_ends(active[:, 0]))
-    dropped = ~((plane | height_only) & (at_all_ends(active[:, 2]) | ~needs_height))
+    needs = ((plane, active[:, 0]), (height, active[:, 2]), (rows.of_kind(Kind.ZENITH), placed))
+    ends = np.array([rows.at, rows.to, rows.back])
+    dropped = np.any([need & ~np.append(met, True)[ends].all(0) for need, met in needs], axis=0)
     text = tr(
         "Observations are left out where a coordinate is neither fixed nor adjusted: {names}.",
         names=_described(network, dropped),

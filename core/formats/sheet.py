@@ -20,6 +20,7 @@ from .limits import LONGEST_NAME
 from .raw import RawTable
 
 ROWS_SPELLED_OUT = 500
+_SAMPLE = 100
 LENGTHS = {**LENGTH_UNITS, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "metre": 1.0, "meter": 1.0}
 LENGTHS.update(metres=1.0, meters=1.0, feet=LENGTH_UNITS["ft"], usft=LENGTH_UNITS["us-ft"])
 
@@ -227,11 +228,29 @@ class Sheet:
             )
 
     def extra(self) -> dict[str, Floats]:
-        """The columns that are no field and hold nothing but numbers."""
-        columns = {h: self.table.columns[h] for h in self._other_headings()}
-        likely = [h for h, cells in columns.items() if not np.isinf(numbers_of(cells[:20])).any()]
-        found = {heading: numbers_of(columns[heading]) for heading in likely}
-        return {h: v for h, v in found.items() if np.isfinite(v).any() and not np.isinf(v).any()}
+        """The columns that are no field and hold mostly numbers."""
+        found = {}
+        for heading in self._other_headings():
+            cells = self.table.columns[heading]
+            if np.isinf(numbers_of(cells[:_SAMPLE])).sum() > _SAMPLE / 2:
+                continue
+            values = numbers_of(cells)
+            if np.isfinite(values).sum() > np.isinf(values).sum():
+                self._warn_of_gaps(heading, np.isinf(values))
+                found[heading] = np.where(np.isinf(values), np.nan, values)
+        return found
+
+    def _warn_of_gaps(self, heading: str, unreadable: Flags) -> None:
+        if unreadable.any():
+            self.faults.warnings.append(
+                tr(
+                    "Column {heading} of {table} holds no number in rows {rows}, which are read "
+                    "as empty.",
+                    heading=heading,
+                    table=self.name,
+                    rows=listing(self.origins.row[unreadable]),
+                )
+            )
 
     def check_decimal_marks(self) -> None:
         """Refuse a number such as 1,234 where the table also uses the other decimal mark.
