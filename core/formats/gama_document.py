@@ -1,4 +1,4 @@
-"""The grammar of GNU Gama's input: which elements and attributes exist, and how values are spelt."""
+"""The grammar of GNU Gama's input: its elements and attributes, and how values are spelt."""
 
 from __future__ import annotations
 

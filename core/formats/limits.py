@@ -42,7 +42,7 @@ def check_shape(name: str, rows: int, columns: int = 1) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         raise _too_large(
             tr(
-                "{name} exceeds the limit of {rows:,} rows, {columns:,} columns or {cells:,} cells.",
+                "{name} exceeds the limit: {rows:,} rows, {columns:,} columns or {cells:,} cells.",
                 name=name,
                 rows=MOST_ROWS,
                 columns=MOST_COLUMNS,

@@ -11,12 +11,13 @@ from ..network.errors import FileError, InputError, OptionError, listing
 from ..network.language import tr
 from ..network.model import Network
 from ..network.progress import Progress, part, silent
-from . import ods, xlsx
+from . import instruments, ods, xlsx
 from .build import build_network
 from .delimited import read_delimited
 from .fields import STATION_FIELDS, recognise
 from .gama import read_gama
 from .headers import holds_observations, holds_stations
+from .known_stations import with_known_stations
 from .limits import read_bytes
 from .raw import InputOptions, RawTable
 from .safe_xml import looks_like_xml
@@ -32,16 +33,24 @@ def read_network(
     """The network in a Gama file, in instrument files, or in tables.
 
     Tables are at most one of stations and any number of observations, as files or as sheets.
+    A table of stations may also go with instrument files.
     """
     files = [Path(path) for path in paths]
     if not files:
         raise FileError(tr("No input file is given."))
+    if len({path.resolve() for path in files}) < len(files):
+        raise FileError(tr("A file is given twice."), remedy=tr("Give each file once."))
     progress(0.0, tr("Reading files"))
     if any(looks_like_xml(read_bytes(path, 4096)) for path in files):
         return _gama_network(files, options)
-    tables, warnings = _tables_of(files, options, part(progress, 0.0, 0.4))
-    network = build_network(*_by_role(tables), options, part(progress, 0.4, 1.0))
-    return replace(network, warnings=(*warnings, *network.warnings))
+    raw = [path for path in files if instruments.recognise(path)]
+    others = [path for path in files if path not in raw]
+    if not raw:
+        return _table_network(others, options, progress)
+    survey = instruments.read_instrument_files(raw, options, progress)
+    return (
+        with_known_stations(survey, _table_network(others, options, silent)) if others else survey
+    )
 
 
 def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
@@ -59,6 +68,12 @@ def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
     if not any(grid.rows for grid in grids):
         raise FileError(tr("{name} is empty.", name=name), remedy=tr("Check the name."))
     return [grid.table() for grid in grids if grid.rows]
+
+
+def _table_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
+    tables, warnings = _tables_of(files, options, part(progress, 0.0, 0.4))
+    network = build_network(*_by_role(tables), options, part(progress, 0.4, 1.0))
+    return replace(network, warnings=(*warnings, *network.warnings))
 
 
 def _gama_network(files: list[Path], options: InputOptions) -> Network:
