@@ -199,7 +199,12 @@ def _rows(survey: Survey, block: _Block) -> list[list[float]]:
         start, count = (_DATA_START, k + 2) if k < 3 else (_DATA_START + _WIDTH, 3)
         rows.append([1.0] * count)
         with survey.reading(place):
-            if text[:start].strip() or len(text.rstrip()) != start + count * _WIDTH:
+            if text[:start].strip() or _filled(text) != start + count * _WIDTH:
                 raise RecordError(tr("The numbers are cut short, or not in their columns."))
             rows[-1] = [number(cell) for cell in _cells(text, start, count)]
     return rows
+
+
+def _filled(text: str) -> int:
+    """Where a line's numbers end. Database ids can follow them."""
+    return len(text[: _DATA_START + 4 * _WIDTH].rstrip())
