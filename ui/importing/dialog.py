@@ -1,0 +1,231 @@
+"""The import dialog. Files are read in the background, and again whenever an option changes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QProgressBar,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.formats.instruments import ImportOptions
+from ...core.formats.raw import InputOptions
+from ...core.network.errors import FileError, NirengiError
+from ...core.network.language import tr
+from ...core.network.options import describe
+from ...plugin.input.storing import is_loaded, load_network, store_network, stored_options
+from ...plugin.tasks import Task, Work
+from ..forms import OptionsForm
+from ..widgets import column, holding, row
+from .lists import FileList
+from .preview import GAMA, TABLE, Preview, read_preview
+from .view import PreviewView
+
+Imported = tuple[QgsVectorLayer, QgsVectorLayer, InputOptions]
+
+_PAUSE_MS = 400
+_GSI, _DINI, _STARNET = "Leica GSI", "Trimble DiNi M5", "STAR*NET"
+_FORMATS_CONCERNED = {
+    "angles": {TABLE},
+    "axes": {TABLE, _STARNET},
+    "length_unit": {TABLE, _STARNET, _GSI, _DINI},
+    "longitudes": {_STARNET},
+}
+_FOR_LEVELLING = ("mark_rule", "marks", "turning_points")
+_FOR_SIGHTS = ("station", "station_codes")
+
+
+def import_files(iface: Any) -> Imported | None:
+    """Ask for files and load them as layers; None if the user gives up."""
+    dialog = ImportDialog(iface.mainWindow())
+    QTimer.singleShot(0, dialog.files.ask)
+    dialog.exec()
+    dialog.deleteLater()
+    return dialog.imported
+
+
+class ImportDialog(QDialog):
+    """Import is offered only while the preview shows exactly what would be stored."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.imported: Imported | None = None
+        self.preview = Preview()
+        self._task: Task | None = None
+        self._proposed = ""
+        self.files, self.view, self.progress = FileList(), PreviewView(), QProgressBar()
+        self.form = OptionsForm(ImportOptions, folded={o.name: "" for o in describe(ImportOptions)})
+        self.target = _target_widget()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.button = buttons.addButton(tr("Import"), QDialogButtonBox.ButtonRole.AcceptRole)
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._lay_out(buttons)
+        self._connect(buttons)
+        self._show(self.preview)
+
+    def done(self, result: int) -> None:
+        self._stop()
+        super().done(result)
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        self.setWindowTitle(tr("Import into Nirengi"))
+        self._choices = QScrollArea()
+        self._choices.setWidgetResizable(True)
+        self._choices.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._choices.setWidget(holding(column(self.files, self.form)))
+        self._choices.widget().layout().addStretch()
+        self._choices.setMinimumWidth(52 * self.fontMetrics().averageCharWidth())
+        sides, whole = QHBoxLayout(), QVBoxLayout(self)
+        sides.addWidget(self._choices, 1)
+        sides.addWidget(self.view, 2)
+        whole.addLayout(sides, 1)
+        label = QLabel(tr("Save the layers in"))
+        label.setBuddy(self.target)
+        whole.addLayout(row(label, self.target))
+        whole.addLayout(row(self.progress, buttons))
+        self.resize(1120, 620)
+
+    def _connect(self, buttons: QDialogButtonBox) -> None:
+        self.files.edited.connect(self._changed)
+        self.form.edited.connect(self._changed)
+        self.view.marks.ticked.connect(self._mark)
+        self._pause.timeout.connect(self._read)
+        buttons.accepted.connect(self._store)
+        buttons.rejected.connect(self.reject)
+
+    def _changed(self) -> None:
+        self._stop()
+        self.button.setEnabled(False)
+        self._pause.start(_PAUSE_MS)
+
+    def _mark(self, name: str, is_mark: bool) -> None:
+        for option, holds in (("marks", is_mark), ("turning_points", not is_mark)):
+            others = [other for other in self.form.values()[option] if other != name]
+            self.form.set_value(option, [*others, name] if holds else others)
+
+    def _read(self) -> None:
+        if not self.files.paths():
+            self._show(Preview())
+            return
+        work = partial(read_preview, self.files.paths(), self.form.options())
+        self._start(work, self._show, lambda error: self._show(Preview(error=error)))
+
+    def _show(self, preview: Preview) -> None:
+        self._stop()
+        self.preview = preview
+        self.files.show_formats(preview.formats)
+        self.view.show_preview(preview)
+        for name, concerned in _concerned(preview).items():
+            self.form.show_option(name, concerned)
+        self.button.setEnabled(preview.network is not None)
+        if preview.formats and self.target.filePath() == self._proposed:
+            self._proposed = str(_unused_name(next(iter(preview.formats))))
+            self.target.setFilePath(self._proposed)
+
+    def _store(self) -> None:
+        if self.preview.network is None:
+            return
+        try:
+            path = _checked_target(self.target.filePath(), self.files.paths())
+        except NirengiError as error:
+            self.view.refuse(error)
+            return
+        if not path.exists() or self._may_replace(path):
+            self._allow_changes(False)
+            work = partial(store_network, self.preview.network, path)
+            self._start(work, lambda _: self._load(path), self._not_stored)
+
+    def _may_replace(self, path: Path) -> bool:
+        text = tr("{name} exists. Replace the stations and observations in it?", name=path.name)
+        answer = QMessageBox.question(self, self.windowTitle(), text)
+        return bool(answer == QMessageBox.StandardButton.Yes)
+
+    def _load(self, path: Path) -> None:
+        try:
+            stations, observations = load_network(path, QgsProject.instance())
+        except NirengiError as error:
+            self._not_stored(error)
+            return
+        self.imported = stations, observations, stored_options(observations)
+        self.accept()
+
+    def _not_stored(self, error: NirengiError) -> None:
+        self._stop()
+        self._allow_changes(True)
+        self.view.refuse(error)
+
+    def _allow_changes(self, allowed: bool) -> None:
+        for widget in (self._choices, self.view.marks, self.target, self.button):
+            widget.setEnabled(allowed)
+
+    def _start(
+        self, work: Work, done: Callable[[Any], None], refused: Callable[[NirengiError], None]
+    ) -> None:
+        self._task = Task(self.windowTitle(), work, done, refused, quiet=True)
+        self._task.progressChanged.connect(self._advance)
+        self.progress.setValue(0)
+        self.progress.show()
+        self._task.start()
+
+    def _advance(self, percent: float) -> None:
+        self.progress.setValue(int(percent))
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self.progress.hide()
+        if self._task is not None:
+            self._task.abandon()
+            self._task = None
+
+
+def _target_widget() -> QgsFileWidget:
+    widget = QgsFileWidget()
+    widget.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+    widget.setConfirmOverwrite(False)
+    widget.setFilter("GeoPackage (*.gpkg)")
+    return widget
+
+
+def _concerned(preview: Preview) -> dict[str, bool]:
+    """Which options can change how these files are read."""
+    formats = set(preview.formats.values())
+    sights = _GSI in formats and not preview.levelled
+    return {
+        **{name: bool(formats & some) for name, some in _FORMATS_CONCERNED.items()},
+        **dict.fromkeys(_FOR_LEVELLING, bool(preview.levelled)),
+        **dict.fromkeys(_FOR_SIGHTS, sights),
+        "encoding": bool(formats - {GAMA}),
+        "as_epochs": len(preview.formats) > 1,
+    }
+
+
+def _unused_name(source: Path) -> Path:
+    names = (f"{source.stem}{f'-{n}' if n > 1 else ''}.gpkg" for n in range(1, 1000))
+    paths = (source.with_name(name) for name in names)
+    return next((path for path in paths if not path.exists()), source.with_suffix(".gpkg"))
+
+
+def _checked_target(text: str, sources: list[Path]) -> Path:
+    path = Path(text.strip())
+    if not (path.is_absolute() and path.name):
+        raise FileError(tr("Choose the GeoPackage in which to save the layers."))
+    path = path if path.suffix.lower() == ".gpkg" else path.with_name(f"{path.name}.gpkg")
+    if path in sources or is_loaded(path, QgsProject.instance()):
+        message = tr("{path} holds input layers of this project.", path=path)
+        raise FileError(message, remedy=tr("Choose another file."))
+    return path

@@ -1,0 +1,72 @@
+"""The preview's side of the dialog: a summary, the rows as read, the marks and the messages."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
+
+from ...core.network.errors import NirengiError
+from ...core.network.language import tr
+from ..table import TableView
+from ..widgets import Note, column, holding
+from .lists import MarkList
+from .preview import Preview, summary
+
+_WARNED, _REFUSED = "rgba(230, 159, 0, 50)", "rgba(213, 94, 0, 70)"
+
+
+class PreviewView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.summary, self.messages = Note(), QPlainTextEdit()
+        self.observations, self.stations, self.marks = TableView(), TableView(), MarkList()
+        self.messages.setReadOnly(True)
+        self.messages.setAccessibleName(tr("Warnings"))
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.observations, tr("Observations"))
+        self.tabs.addTab(self.stations, tr("Stations"))
+        self.tabs.addTab(self._marks_page(), tr("Marks"))
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.setChildrenCollapsible(False)
+        splitter.addWidget(self.tabs)
+        splitter.addWidget(self.messages)
+        splitter.setSizes([350, 150])
+        self.setLayout(column(self.summary, splitter))
+        self.layout().setStretch(1, 1)
+        self.show_preview(Preview())
+
+    def show_preview(self, preview: Preview) -> None:
+        network = preview.network
+        angles = network.angles if network else "gon"
+        self.observations.show_table(preview.observations, angles, brief=False)
+        self.stations.show_table(preview.stations, angles, brief=False)
+        self.marks.show_ids(preview.levelled, set(network.stations.id.tolist() if network else ()))
+        self.tabs.setTabEnabled(2, bool(preview.levelled))
+        self._say("\n".join(f"• {text}" for text in network.warnings) if network else "", _WARNED)
+        if preview.error:
+            self.summary.say(tr("The files cannot be imported as they are."))
+            self.refuse(preview.error)
+        elif network:
+            self.summary.say(summary(network))
+        else:
+            self.summary.say(tr("Add instrument files, tables or Gama XML."))
+
+    def refuse(self, error: NirengiError) -> None:
+        self._say(str(error), _REFUSED)
+
+    def _say(self, text: str, tint: str) -> None:
+        self.messages.setPlainText(text)
+        self.messages.setStyleSheet(f"QPlainTextEdit {{ background: {tint}; }}")
+        self.messages.setVisible(bool(text))
+
+    def _marks_page(self) -> QWidget:
+        advice = Note()
+        page = holding(column(advice, self.marks))
+        page.layout().setContentsMargins(4, 4, 4, 4)
+        advice.say(
+            tr(
+                "Tick the ids that are marks: the same spot wherever they occur. The others are "
+                "turning points, and are never joined between runs."
+            )
+        )
+        return page
