@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -13,15 +14,36 @@ from ..network.tables import Result, TableSpec
 
 
 @dataclass(frozen=True)
+class StationList:
+    """An input that is a list of coordinates in a CRS of its own. `name` is its parameter's."""
+
+    name: str
+    label: str
+    help: str
+
+    def __post_init__(self) -> None:
+        translate_fields(self, "label", "help")
+
+
+@dataclass(frozen=True)
 class Analysis:
-    """`name` is the command and the Processing id. `tables` starts with the summary."""
+    """`name` is the command and the Processing id. `tables` starts with the summary.
+
+    `run` takes a Network; or, where `lists` are declared, a sequence of one Network for each.
+    """
 
     name: str
     title: str
     help: str
     options: type[Options]
-    run: Callable[[Network, Any, Progress], Result]
+    run: Callable[[Any, Any, Progress], Result]
     tables: tuple[TableSpec, ...]
+    lists: tuple[StationList, ...] = ()
 
     def __post_init__(self) -> None:
         translate_fields(self, "title", "help")
+
+
+def joint_checksum(networks: Sequence[Network]) -> str:
+    """The checksum of an input that is several networks."""
+    return " ".join(network.checksum() for network in networks)

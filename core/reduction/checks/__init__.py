@@ -1,0 +1,1 @@
+"""Observations held against each other, before any adjustment."""

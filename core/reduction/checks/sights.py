@@ -1,0 +1,73 @@
+"""Checks of a total station's readings: face against face, and one way against the other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...network.arrays import number_groups
+from ...network.model import LENGTHS, Kind, Network
+from ...network.tables import Places, Table
+from ...network.units import ANGLE_UNITS, MGON, MM, PPM
+from ..faces import faces
+from ..groups import first, mean, measured, median, pairs, partner, total, wrap
+from ..options import ReduceOptions
+from ..reduced import GROSS_ANGLE
+from ..slopes import slopes
+from ..steps import correct
+from ..tables import row_table
+from . import results as specs
+from .misclosures import judged
+from .options import CheckOptions
+
+_FACE_TOLERANCE = 5 * MGON
+_FEWEST_PAIRS = 3
+
+
+def face_differences(network: Network, places: Places, options: CheckOptions) -> Table:
+    """Face one minus face two. What all pairs of a station share is twice the collimation or index
+    error, which their means are free of; so it is taken off where three pairs or more show it."""
+    rows = network.observations
+    face = faces(rows)
+    one = np.flatnonzero(face.paired & ~face.second)
+    difference = wrap(face.value[one] - face.value[partner(face.sight, face.second)[one]])
+    rows = rows.take(one)
+    station = number_groups(rows.at, rows.epoch, rows.kind)
+    usual = np.where(np.bincount(station) < _FEWEST_PAIRS, 0, median(station, difference))[station]
+    # A face that was not turned over at all would otherwise pass as the usual difference.
+    usual = np.where(np.abs(usual) > GROSS_ANGLE, 0, usual)
+    stated = options.face_tolerance
+    tolerance = (
+        _FACE_TOLERANCE if stated is None else stated * ANGLE_UNITS[network.angles].small_size
+    )
+    judgement = judged(difference - usual, np.full(len(rows), tolerance))
+    return row_table(
+        specs.FACES, network, rows, places, difference=difference, usual=usual, **judgement
+    )
+
+
+def reciprocal_distances(network: Network, places: Places, options: CheckOptions) -> Table:
+    """The horizontal distances of a line from its two ends, after their own corrections.
+
+    Slope distances that cannot be made horizontal are compared as they are, if they ran along
+    parallel lines.
+    """
+    plain = ReduceOptions()
+    corrected = correct(network.with_stations(extra={}), network.stations.coordinates, plain)
+    rows = corrected.ledger.network.observations
+    solved = slopes(rows, corrected.site, plain.refraction)
+    chosen = measured(rows) & rows.of_kind(*LENGTHS)
+    sloping = rows.of_kind(Kind.SLOPE_DISTANCE)
+    level = np.where(sloping, solved.horizontal, rows.value)[chosen]
+    rows, sloping = rows.take(chosen), sloping[chosen]
+    pair = pairs(rows)
+    lead = first(pair)
+    ahead = rows.at == rows.at[lead][pair]
+    tilt = np.where(ahead, 1, -1) * (rows.to_height - rows.from_height)
+    parallel = (total(pair, ~sloping | (np.abs(tilt - tilt[lead][pair]) > 1e-6)) == 0)[pair]
+    value = np.where(parallel & (total(pair, np.isnan(level)) > 0)[pair], rows.value, level)
+    forward, back = mean(pair, value, ahead), mean(pair, value, ~ahead)
+    tolerance = options.distance_tolerance * MM + options.distance_tolerance_ppm * PPM * forward
+    data = {"forward": forward, "back_run": back, "difference": forward - back}
+    data |= judged(forward - back, tolerance)
+    table = row_table(specs.RECIPROCAL, network, rows.take(lead), places, **data)
+    return table.take(total(pair, ~ahead) > 0)

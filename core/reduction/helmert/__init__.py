@@ -1,0 +1,1 @@
+"""One list of coordinates fitted to another, with its tests."""

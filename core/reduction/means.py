@@ -1,0 +1,86 @@
+"""Means of repeated readings: faces, rounds, and forward and back runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..network.arrays import Floats, Ints, number_groups, ratio
+from ..network.model import ANGULAR, BEARINGS, Kind, Observations
+from .groups import first, largest, mean, measured, on_circle, total, wrap
+
+KM = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Means:
+    """`rows` are the means, in the order of their first readings, which `lead` indexes.
+
+    For each reading, `group` is its mean, `sign` is −1 for a back run, and `residual` is the mean
+    minus the reading, in the reading's own sense.
+    """
+
+    rows: Observations
+    lead: Ints
+    group: Ints
+    sign: Floats
+    residual: Floats
+
+    @property
+    def count(self) -> Ints:
+        return np.bincount(self.group)
+
+    @property
+    def spread(self) -> Floats:
+        """The largest reading minus the smallest."""
+        residual = self.sign * self.residual
+        return largest(self.group, residual) + largest(self.group, -residual)
+
+
+def repeats(rows: Observations) -> Ints:
+    """Number the groups of readings of one quantity. Correlated rows and vectors stay single."""
+    levelled = rows.of_kind(Kind.HEIGHT_DIFF)
+    raised = rows.of_kind(Kind.SLOPE_DISTANCE, Kind.ZENITH)
+    single = ~measured(rows) | rows.of_kind(Kind.VECTOR, Kind.CONTROL) | (rows.at == rows.to)
+    single |= rows.correlation.getnnz(axis=1) > 0
+    return number_groups(
+        np.where(single, np.arange(len(rows)), -1),
+        np.where(levelled, np.minimum(rows.at, rows.to), rows.at),
+        np.where(levelled, np.maximum(rows.at, rows.to), rows.to),
+        np.where(rows.of_kind(Kind.DIRECTION), rows.set, ""),
+        *(raised * height for height in (rows.from_height, rows.to_height)),
+        *(rows.kind, rows.back, rows.epoch, rows.group),
+    )
+
+
+def take_means(rows: Observations, group: Ints) -> Means:
+    """Weighted by the sigmas where a group has them all, else by levelled length, else equally."""
+    group = number_groups(first(group)[group])
+    lead = first(group)
+    sign = np.where(rows.at == rows.at[lead][group], 1.0, -1.0)
+    offset = sign * rows.value - rows.value[lead][group]
+    offset = np.where(rows.of_kind(*ANGULAR), wrap(offset), offset)
+    weight = np.ones(len(rows))
+    for variance in (rows.length, rows.sigma**2):
+        complete = (total(group, ~(variance > 0)) == 0)[group]
+        weight = np.where(complete, ratio(1.0, variance), weight)
+    shift = mean(group, offset, weight)
+    value, ones = rows.value[lead] + shift, np.ones(len(rows))
+    means = replace(
+        rows.take(lead),
+        value=np.where(rows.of_kind(*BEARINGS)[lead], on_circle(value), value),
+        sigma=total(group, rows.sigma**-2.0) ** -0.5,
+        length=mean(group, rows.length, ones),
+        setups=np.ceil(mean(group, rows.setups, ones)),
+        extra={name: mean(group, values, ones) for name, values in rows.extra.items()},
+    )
+    return Means(means, lead, group, sign, sign * (shift[group] - offset))
+
+
+def run_sigma(rows: Observations, means: Means) -> float:
+    """The sigma of one run of 1 km: √([p·d·d]/2n) with p = 1/km, for any number of runs."""
+    runs = rows.of_kind(Kind.HEIGHT_DIFF) & measured(rows) & (rows.length > 0)
+    runs &= (total(means.group, runs) == means.count)[means.group]
+    dof = runs.sum() - len(np.unique(means.group[runs]))
+    return float(np.sqrt(ratio(np.sum(means.residual[runs] ** 2 * KM / rows.length[runs]), dof)))

@@ -1,0 +1,182 @@
+"""The choices of a reduction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..network.options import Options, option
+
+_PPM = (-1e4, 1e4)
+AIR_LIMITS = {"temperature": (-60, 60), "pressure": (400, 1100), "humidity": (0, 100)}
+
+
+@dataclass(frozen=True)
+class ReduceOptions(Options):
+    """Which corrections to apply. A column of the same name overrides an option, row by row."""
+
+    reduce_to: str = option(
+        "ground",
+        "Reduce to",
+        "Ground keeps slope distances and zenith angles, for adjusting in 3D. The others turn them "
+        "into horizontal distances and height differences. Grid needs a projected CRS.",
+        choices={"ground": "Ground (3D)", "horizontal": "Horizontal", "grid": "Grid of the CRS"},
+    )
+    keep_readings: bool = option(
+        False,
+        "Keep every reading",
+        "Do not take the means of faces, rounds and levelling runs.",
+    )
+    estimate_sigmas: bool = option(
+        False,
+        "Sigmas from the scatter",
+        "Give mean directions the sigma from their station adjustment, and levelled sections that "
+        "from forward and back runs, instead of their stated ones.",
+    )
+    atmosphere: bool = option(
+        False,
+        "Correct for the atmosphere",
+        "Apply the first velocity correction (IAG 1999) to distances. Leave it off where the "
+        "instrument has applied it.",
+        section="Distances",
+    )
+    temperature: float | None = option(
+        None,
+        "Temperature",
+        "Of the air or the staff, for rows that have none.",
+        unit="°C",
+        limits=AIR_LIMITS["temperature"],
+        section="Distances",
+    )
+    pressure: float | None = option(
+        None,
+        "Pressure",
+        "At the instrument, not reduced to sea level, for rows that have none.",
+        unit="hPa",
+        limits=AIR_LIMITS["pressure"],
+        section="Distances",
+    )
+    humidity: float = option(
+        60.0,
+        "Relative humidity",
+        "For rows that have none.",
+        unit="%",
+        limits=AIR_LIMITS["humidity"],
+        section="Distances",
+    )
+    wavelength: float = option(
+        658.0,
+        "Carrier wavelength",
+        "Of the distance meter, from its manual.",
+        unit="nm",
+        limits=(350, 1700),
+        section="Distances",
+    )
+    reference_refractivity: float = option(
+        286.338,
+        "Reference refractivity",
+        "(n − 1)·10⁶ of the air in which the distance meter needs no correction, from its manual.",
+        unit="ppm",
+        limits=(0, 400),
+        section="Distances",
+    )
+    edm_scale: float = option(
+        0.0,
+        "Scale correction",
+        "From the distance meter's calibration. It is added.",
+        unit="ppm",
+        limits=_PPM,
+        section="Distances",
+    )
+    edm_constant: float = option(
+        0.0,
+        "Additive constant",
+        "Of the distance meter and prism. It is added.",
+        unit="mm",
+        limits=(-1e3, 1e3),
+        section="Distances",
+    )
+    slope_from: str = option(
+        "zenith",
+        "Slope from",
+        "What makes a slope distance horizontal. Heights suit long lines, where refraction spoils "
+        "a zenith angle measured one way.",
+        choices={"zenith": "Its zenith angle, where it has one", "heights": "Heights"},
+        section="Slope and grid",
+    )
+    refraction: float = option(
+        0.13,
+        "Refraction coefficient",
+        "The k of zenith angles.",
+        limits=(-10, 10),
+        section="Slope and grid",
+    )
+    mean_height: float | None = option(
+        None,
+        "Mean height",
+        "For reducing to the ellipsoid where no station has a height. 6 m are 1 ppm.",
+        unit="m",
+        limits=(-1e4, 1e4),
+        section="Slope and grid",
+    )
+    zenith_sigma: float | None = option(
+        None,
+        "Sigma of a zenith angle",
+        "Of a mean zenith angle that has none, for the sigma of its height difference. "
+        "Unset: 1 mgon.",
+        unit="mgon or ″",
+        limits=(1e-6, 1e6),
+        section="Slope and grid",
+    )
+    distance_sigma: float = option(
+        2.0,
+        "Sigma of a distance",
+        "Of the distance that turns a zenith angle into a height difference.",
+        unit="mm",
+        limits=(1e-6, 1e6),
+        section="Slope and grid",
+    )
+    staff_scale: float = option(
+        0.0,
+        "Staff scale correction",
+        "From the staffs' calibration: positive where their metre is too long.",
+        unit="ppm",
+        limits=_PPM,
+        section="Levelling",
+    )
+    staff_expansion: float = option(
+        0.0,
+        "Staff expansion",
+        "About 1 for invar and 24 for aluminium. 0 leaves the temperature correction out.",
+        unit="ppm/°C",
+        limits=(-100, 100),
+        section="Levelling",
+    )
+    staff_temperature: float = option(
+        20.0,
+        "Calibration temperature",
+        "At which the staff scale holds.",
+        unit="°C",
+        limits=AIR_LIMITS["temperature"],
+        section="Levelling",
+    )
+    geoid: str = option(
+        "",
+        "Geoid grid",
+        "A GTX or GeoTIFF file of undulations, for stations that have none in a column.",
+        section="Geoid",
+    )
+    heights: str = option(
+        "orthometric",
+        "Station heights are",
+        "Needed only with a geoid grid or an undulation column.",
+        choices={"orthometric": "Orthometric", "ellipsoidal": "Ellipsoidal"},
+        section="Geoid",
+    )
+    reduced_heights: str = option(
+        "ellipsoidal",
+        "Reduced heights are",
+        "The kind of heights and height differences in the reduced network, given a geoid. "
+        "Adjusting in 3D or with GNSS vectors needs ellipsoidal ones.",
+        choices={"ellipsoidal": "Ellipsoidal", "orthometric": "Orthometric"},
+        section="Geoid",
+    )

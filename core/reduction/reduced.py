@@ -1,0 +1,134 @@
+"""The reduced network: corrected readings brought to their means."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..network.arrays import Floats
+from ..network.language import tr
+from ..network.model import ANGULAR, Kind, Network, Observations
+from ..network.units import ANGLE_UNITS, GON, MGON, MM
+from .columns import HEADINGS, refuse, without
+from .groups import mean
+from .means import KM, Means, repeats, run_sigma, take_means
+from .options import ReduceOptions
+from .rounds import Rounds, adjust_rounds
+from .slopes import Slopes
+from .steps import Corrected, Ledger, correct, geoid_steps
+
+GROSS_ANGLE = 0.1 * GON
+GROSS_LENGTH = 0.1
+"""Readings further than these from their mean are not of one thing, and a mean would hide it."""
+TRIGONOMETRIC = "trigonometric"
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """`network` is the outcome; `means` are its rows before zenith angles became heights."""
+
+    network: Network
+    corrected: Corrected
+    ledger: Ledger
+    rounds: Rounds
+    means: Means
+    run_sigma: float
+
+
+def reduce_network(network: Network, approximate: Floats, options: ReduceOptions) -> Reduction:
+    """Correct each reading, then take the means: so readings may differ in their corrections."""
+    corrected = correct(network, approximate, options)
+    ledger = corrected.ledger
+    rounds = adjust_rounds(ledger.network.observations, corrected.faces.sight)
+    rows = ledger.network.observations
+    if not options.keep_readings:
+        ledger = ledger.add(orientation=rounds.turn)
+        rows = replace(ledger.network.observations, set=rounds.set)
+    means = take_means(rows, repeats(rows))
+    one_run = run_sigma(rows, means)
+    if options.estimate_sigmas:
+        rows = replace(rows, sigma=_estimated(rows, rounds, one_run))
+    means = take_means(rows, np.arange(len(rows)) if options.keep_readings else means.group)
+    _refuse_gross(network, means)
+    ledger = ledger.add(to_mean=np.where(means.count[means.group] > 1, means.residual, np.nan))
+
+    reduced = means.rows
+    if corrected.slopes is not None:
+        geoid = geoid_steps(network, corrected.undulation, options)
+        reduced = _levelled(rows, means, corrected.slopes, geoid, options, network.angles)
+    reduced = replace(reduced, extra=without(reduced.extra, *_applied(options)))
+    outcome = replace(_with_heights(network, corrected.undulation, options), observations=reduced)
+    return Reduction(replace(outcome, warnings=()), corrected, ledger, rounds, means, one_run)
+
+
+def _estimated(rows: Observations, rounds: Rounds, one_run: float) -> Floats:
+    """The sigma of each reading from the scatter; the stated one where there is no scatter."""
+    levelled = rows.of_kind(Kind.HEIGHT_DIFF)
+    found = np.where(levelled, one_run * np.sqrt(rows.length / KM), rounds.reading_sigma)
+    return np.where(found > 1e-12, found, rows.sigma)
+
+
+def _refuse_gross(network: Network, means: Means) -> None:
+    limit = np.where(network.observations.of_kind(*ANGULAR), GROSS_ANGLE, GROSS_LENGTH)
+    refuse(
+        network,
+        np.abs(means.residual) > limit,
+        tr("These readings lie over 0.1 gon or 0.1 m from their mean."),
+        tr(
+            "Look for a wrong target or sign, and give each position of the circle its own set. "
+            "Switch wrong rows off, or keep every reading (--keep-readings)."
+        ),
+    )
+
+
+def _levelled(
+    rows: Observations,
+    means: Means,
+    slopes: Slopes,
+    geoid: Floats,
+    options: ReduceOptions,
+    angles: str,
+) -> Observations:
+    """The means with horizontal distances for slope ones, and heights for zenith angles."""
+    out, ones = means.rows, np.ones(len(rows))
+    slope, zenith = out.of_kind(Kind.SLOPE_DISTANCE), out.of_kind(Kind.ZENITH)
+    weight = np.where(np.isnan(out.sigma)[means.group], ones, rows.sigma**-2.0)
+    rise, level = (
+        mean(means.group, values, weight) for values in (slopes.rise + geoid, slopes.horizontal)
+    )
+    stated = options.zenith_sigma
+    default = MGON if stated is None else stated * ANGLE_UNITS[angles].small_size
+    across = level * np.where(np.isnan(out.sigma), default, out.sigma)
+    rise_sigma = np.hypot(across, options.distance_sigma * MM * np.cos(out.value))
+    # Only a switched-off or planned row can be unsolved here; it stays what it was.
+    slope, zenith = slope & np.isfinite(level), zenith & np.isfinite(rise)
+    return replace(
+        out,
+        kind=np.select([slope, zenith], [Kind.DISTANCE, Kind.HEIGHT_DIFF], out.kind),
+        value=np.where(zenith, rise, out.value),
+        sigma=np.where(zenith, rise_sigma, out.sigma),
+        from_height=np.where(slope | zenith, 0, out.from_height),
+        to_height=np.where(slope | zenith, 0, out.to_height),
+        group=np.where(zenith & (out.group == ""), TRIGONOMETRIC, out.group),
+    )
+
+
+def _applied(options: ReduceOptions) -> list[str]:
+    """The further columns that have done their work."""
+    kept = set() if options.atmosphere else {"pressure", "humidity"}
+    if not (options.atmosphere or options.staff_expansion):
+        kept.add("temperature")
+    return [name for name in HEADINGS if name not in kept]
+
+
+def _with_heights(network: Network, undulation: Floats | None, options: ReduceOptions) -> Network:
+    """The network with the wanted kind of station heights, h = H + N."""
+    if undulation is None:
+        return network
+    stations = network.stations
+    sign = (options.reduced_heights == "ellipsoidal") - (options.heights == "ellipsoidal")
+    coordinates = stations.coordinates + np.outer(sign * undulation, [0, 0, 1])
+    return network.with_stations(
+        coordinates=coordinates, extra=without(stations.extra, "undulation")
+    )
