@@ -12,7 +12,6 @@ from qgis.core import (
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsFieldConstraints,
-    QgsMemoryProviderUtils,
     QgsOptionalExpression,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
@@ -21,9 +20,9 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.network.language import tr
 from ...core.network.model import KIND_LABELS, KIND_NAMES, Kind
-from ..compat import make_fields
 from ..maps import palette, styles
-from ..output.geopackage import WKB_TYPES, Schema
+from ..output.geopackage import Schema
+from ..output.styling import blank_layer
 
 _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """What QGIS's drop-downs write as NULL."""
@@ -46,8 +45,7 @@ _ONLY_FOR = {
 
 def input_style(schema: Schema, properties: Mapping[str, str], count: int) -> str:
     """The QML of an input table of `count` rows. `properties` become the layer's own."""
-    fields = make_fields({"fid": int, **schema.fields})
-    layer = QgsMemoryProviderUtils.createMemoryLayer("", fields, WKB_TYPES[schema.geometry])
+    layer = blank_layer(schema)
     for key, value in properties.items():
         layer.setCustomProperty(key, value)
     _describe_fields(layer)

@@ -56,8 +56,8 @@ def _redraw_layer(db: Database, layer: StoredLayer, shape: Shape, factor: float)
     data = {name: column * layer.units[name] for name, column in zip(shape.needs, rows[:, 7:].T)}
     vertices = shape.vertices(places, data, factor)
     srs_id = select(db, "gpkg_geometry_columns", "table_name", layer.table)[0]["srs_id"]
-    kind, boxes = geometry.POLYGON if shape.closed else geometry.LINE, geometry.envelopes(vertices)
-    blobs = geometry.blobs(kind, vertices, boxes, srs_id)
+    kind = geometry.POLYGON if shape.closed else geometry.LINE
+    blobs = geometry.blobs(kind, vertices, srs_id)
     update = sql("UPDATE {} SET geom = ?, {} = ? WHERE fid = ?", layer.table, FACTOR)
     db.executemany(update, zip(blobs, [factor] * len(rows), rows[:, 0].astype(int).tolist()))
-    geopackage.set_extent(db, layer.table, boxes)
+    geopackage.set_extent(db, layer.table, geometry.envelopes(vertices))

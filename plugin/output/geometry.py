@@ -18,12 +18,13 @@ def envelopes(vertices: Floats) -> Floats:
     return np.column_stack([x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)])
 
 
-def blobs(kind: int, vertices: Floats, boxes: Floats, srs_id: int) -> list[bytes | None]:
+def blobs(kind: int, vertices: Floats, srs_id: int) -> list[bytes | None]:
     """One blob for each row of `vertices` (rows by vertices by 2); None where one is missing."""
     count, length = vertices.shape[:2]
     header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN_WITH_ENVELOPE, srs_id)
     lengths = {POINT: (), LINE: (length,), POLYGON: (1, length)}[kind]
     start = struct.pack(f"<BI{len(lengths)}I", 1, kind, *lengths)
+    boxes = envelopes(vertices)
     parts = [_repeated(header, count), _bytes(boxes), _repeated(start, count), _bytes(vertices)]
     rows = np.hstack(parts)
     encoded = rows.view(f"V{rows.shape[1]}")[:, 0].astype(object)

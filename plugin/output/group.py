@@ -153,10 +153,11 @@ def _arrange(
 
 
 def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:
-    layers = _layers(group)
+    """Thousands are set off by spaces, since 5,000 is five to a Turkish reader."""
+    layers, factor = _layers(group), f"{record.exaggeration or 1:,.10g}".replace(",", " ")
     for stored in record.layers:
         if stored.shape is not None and stored.name in layers:
-            layers[stored.name].setName(f"{stored.title} (×{record.exaggeration:,.10g})")
+            layers[stored.name].setName(f"{stored.title} (×{factor})")
 
 
 def _users_ticks(group: QgsLayerTreeGroup) -> dict[str, bool]:

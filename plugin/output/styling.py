@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from urllib.parse import quote
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsEditorWidgetSetup,
-    QgsMemoryProviderUtils,
     QgsUnitTypes,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.network.language import tr
 from ...core.report.shapes import round_number
-from ..compat import make_fields
 from ..maps.layer import MapLayer
 from .features import ANCHOR, FACTOR
 from .geopackage import WKB_TYPES, Schema
@@ -22,12 +23,11 @@ from .geopackage import WKB_TYPES, Schema
 MOST_DRAWN = 20_000
 """About as many features as QGIS draws in a few tenths of a second."""
 _SCREEN_SQUARE_METRES = 0.06
+_FIELD_TYPES = {str: "string", float: "double", int: "long", bool: "boolean"}
 
 
 def qml(layer: MapLayer, schema: Schema, angles: str, crs: QgsCoordinateReferenceSystem) -> str:
-    """Styles a scratch layer that belongs to the calling thread, and exports that."""
-    fields = make_fields({"fid": int, **schema.fields})
-    blank = QgsMemoryProviderUtils.createMemoryLayer("", fields, WKB_TYPES[schema.geometry])
+    blank = blank_layer(schema)
     _describe_fields(blank, layer, schema, angles)
     if schema.geometry:
         _dress(blank, layer)
@@ -36,6 +36,21 @@ def qml(layer: MapLayer, schema: Schema, angles: str, crs: QgsCoordinateReferenc
     document = QDomDocument()
     blank.exportNamedStyle(document)
     return str(document.toString())
+
+
+def blank_layer(schema: Schema) -> QgsVectorLayer:
+    """A scratch layer with the table's fields, on which any thread may build a style.
+
+    It must be made by Python. PyQt hears of the end of a QObject that C++ made (such as one from
+    QgsMemoryProviderUtils, or a data provider) only later, on the main thread, and then marks
+    as deleted whatever object has taken its address.
+    """
+    kinds = {"fid": int, **schema.fields}
+    fields = "&".join(f"field={quote(name)}:{_FIELD_TYPES[kind]}" for name, kind in kinds.items())
+    geometry = QgsWkbTypes.displayString(WKB_TYPES[schema.geometry]) if schema.geometry else "None"
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    return QgsVectorLayer(f"{geometry}?{fields}", "", "memory", options)
 
 
 def _describe_fields(blank: QgsVectorLayer, layer: MapLayer, schema: Schema, angles: str) -> None:

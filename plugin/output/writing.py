@@ -122,7 +122,7 @@ class _Filler:
         boxes = geometry.envelopes(vertices)
         if schema.geometry:
             names.append("geom")
-            columns.append(geometry.blobs(schema.geometry, vertices, boxes, self.srs_id))
+            columns.append(geometry.blobs(schema.geometry, vertices, self.srs_id))
         insert(self.db, schema.table, names, zip(*columns))
         geopackage.index(self.db, schema.table, first + 1, boxes)
         return boxes

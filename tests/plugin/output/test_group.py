@@ -63,7 +63,7 @@ def test_shapes_have_their_true_size_times_the_factor(project, unit):
     ellipses = find_layer(group, "relative_ellipses")
     centre = ellipses.getFeature(1).geometry().centroid().asPoint()
     assert (centre.x(), centre.y()) == pytest.approx((ORIGIN + np.array([0, 50])) / unit, abs=1e-3)
-    assert ellipses.name() == "Relative ellipses, 95 % (×1,500)"
+    assert ellipses.name() == "Relative ellipses, 95 % (×1 500)"
     assert ellipses.extent().xMinimum() == pytest.approx((ORIGIN[0] - 7.5) / unit, abs=1e-3)
 
 
