@@ -15,6 +15,7 @@ _ROUND = (1, 2, 5, 10)
 _SHARE_OF_SPACING = 0.4
 _SHARES_OF_EXTENT = (0.006, 0.09)
 _SHARE_OF_EVEN_SPACING = 0.25  # Keeps clustered stations from shrinking every symbol to a dot.
+_CORRIDOR_LENGTHS, _SHARE_BESIDE_CORRIDOR = 3, 0.03  # A railway has room on either side.
 _SAMPLE = 200
 
 
@@ -88,6 +89,8 @@ def _room(points: Floats) -> float:
     extent = np.hypot(*np.ptp(points, axis=0))
     least, most = _SHARES_OF_EXTENT
     least = max(least, _SHARE_OF_EVEN_SPACING / math.sqrt(len(points)))
+    if spacing * len(points) < _CORRIDOR_LENGTHS * extent:
+        least = max(least, _SHARE_BESIDE_CORRIDOR)
     return float(np.clip(_SHARE_OF_SPACING * spacing, least * extent, most * extent))
 
 
