@@ -16,8 +16,8 @@ FOLDER = Path(__file__).resolve().parents[1] / "resources" / "examples" / "contr
 SEED = 3
 CRS, CORNER = "EPSG:5254", np.array([541_000.0, 4_447_000.0, 0.0])
 REFRACTION, EARTH_RADIUS = 0.13, 6_371_000.0
-DIRECTION_MGON, ZENITH_MGON, DISTANCE_MM, DISTANCE_PPM = 0.4, 0.7, 1.0, 1.0
-BLUNDER, BLUNDER_METRES = ("N5", "N9"), 0.014
+DIRECTION_MGON, ZENITH_MGON, DISTANCE_MM, DISTANCE_PPM = 0.3, 0.7, 1.0, 1.0
+BLUNDER, BLUNDER_METRES = ("N5", "N9"), 0.012
 GON = np.pi / 200
 
 # East and north of the corner, and the ellipsoidal height. K is fixed, N new, T only sighted.
@@ -36,8 +36,8 @@ STATIONS = {
     "N9": (1510.028, 490.137, 482.640),
     "N10": (2050.615, 1240.280, 664.178),
     "N11": (2080.843, 640.559, 516.452),
-    "T1": (2460.297, 960.941, 640.721),
-    "T2": (2170.534, 170.306, 592.084),
+    "T1": (2390.297, 930.941, 640.721),
+    "T2": (2090.534, 190.306, 592.084),
 }
 SIGHTS = {
     "K1": "N1 N3 N2",

@@ -100,9 +100,7 @@ def draw(group: Any, project: Any, title: str, path: Path) -> None:
     layers = [layer for layer in group.checkedLayers() if layer.isSpatial()]
     _add_map(layout, layers)
     _add_legend(layout, layers, title)
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 130
-    if QgsLayoutExporter(layout).exportToImage(str(path), settings):
+    if not QgsLayoutExporter(layout).renderPageToImage(0, dpi=130).save(str(path)):
         raise SystemExit(f"Cannot write {path}")
 
 

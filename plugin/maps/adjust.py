@@ -12,5 +12,6 @@ def layers(result: Result) -> list[MapLayer]:
         network.stations(result["stations"]),
         network.outliers(result["observations"]),
         *network.precision(result),
+        *network.weakest_motion(result),
         network.observations(result["observations"]),
     ]

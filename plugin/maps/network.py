@@ -30,7 +30,9 @@ def stations(table: Table) -> MapLayer:
         "adjusted": (tr("Adjusted"), styles.marker(palette.WHITE, "circle", 1.9 * scale)),
     }
     style = styles.categorised(table, "status", classes)
-    return MapLayer("stations", table.spec.title, table, style, styles.names(size=6 + 2.5 * scale))
+    named = f"\"status\" IN ('fixed', 'weighted') OR {styles.zoomed_in(table)}"
+    labels = styles.names(size=6 + 2.5 * scale, where=named)
+    return MapLayer("stations", table.spec.title, table, style, labels)
 
 
 def observations(table: Table) -> MapLayer:
@@ -57,8 +59,12 @@ def outliers(table: Table) -> MapLayer:
     }
     for _, symbol in classes.values():
         styles.marked(symbol, styles.ring(palette.VERMILION, 4.4, 0.5), "firstvertex")
+    if not len(flagged):
+        unused = styles.single(classes["suspect"][1])
+        return MapLayer("outliers", tr("Flagged outliers: none"), flagged, unused)
     style = styles.categorised(flagged, "status", classes)
-    labels = styles.notes("'w = ' || format_number(\"w\", 1)", palette.VERMILION)
+    value = "'w = ' || replace(format_number(\"w\", 1), '-', '−')"
+    labels = styles.notes(value, palette.VERMILION, 8)
     return MapLayer("outliers", tr("Flagged outliers"), flagged, style, labels, essential=True)
 
 
@@ -99,6 +105,29 @@ def precision(result: Result) -> list[MapLayer]:
             styles.area(palette.GREEN, 0.08, 0.35 * scale, "dash"),
         ),
         *_relative_ellipses(result, level, scale),
+    ]
+
+
+def weakest_motion(result: Result) -> list[MapLayer]:
+    """The first principal component, as arrows."""
+    table = result.tables.get("principal_components")
+    if table is None:
+        return []
+    first = table.take(table["mode"] == 1)
+    parts = (
+        ("plan", tr("Weakest motion in plan"), shapes.arrow("d_east", "d_north"), "solid"),
+        ("height", tr("Weakest motion in height"), shapes.rise("d_height"), "dot"),
+    )
+    return [
+        MapLayer(
+            f"weakest_{name}",
+            title,
+            first,
+            styles.single(styles.arrow(palette.PURPLE, 0.4, dashes)),
+            shape=shape,
+            visible=False,
+        )
+        for name, title, shape, dashes in parts
     ]
 
 

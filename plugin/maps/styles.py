@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsEllipseSymbolLayer,
     QgsExpression,
     QgsFeatureRenderer,
     QgsFillSymbol,
@@ -24,6 +25,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ...core.network.arrays import Floats
@@ -32,6 +34,7 @@ from ...core.network.tables import Table
 from . import palette
 
 MOST_LABELS = 400
+_LABELS_IN_VIEW = 150
 column = QgsExpression.quotedColumnRef
 
 
@@ -81,7 +84,11 @@ def marked(symbol: QgsLineSymbol, mark: QgsMarkerSymbol, *places: str) -> QgsLin
 
 def arrow(colour: str, width: float = 0.5, dashes: str = "solid") -> QgsLineSymbol:
     """A line whose head ends at its last vertex."""
-    head = marker(colour, "filled_arrowhead", 2.4 + 3 * width, colour)
+    size = {"symbol_width": str(1 + 1.8 * width), "symbol_height": str(1.7 + 2.4 * width)}
+    look = {"symbol_name": "triangle", "color": colour, "outline_style": "no"}
+    pointing = {"angle": "90", "vertical_anchor_point": "0"}
+    head = QgsMarkerSymbol()
+    head.changeSymbolLayer(0, QgsEllipseSymbolLayer.create({**size, **look, **pointing}))
     return marked(line(colour, width, dashes), head, "lastvertex")
 
 
@@ -93,7 +100,7 @@ def bar(colour: str, width: float = 0.5) -> QgsLineSymbol:
 
 
 def single(symbol: QgsSymbol) -> QgsFeatureRenderer:
-    return QgsSingleSymbolRenderer(symbol)
+    return QgsSingleSymbolRenderer(symbol.clone())
 
 
 def categorised(
@@ -122,7 +129,7 @@ def flagged(
     """A label and a symbol for where a FLAG column is true, false and empty."""
     state = f"CASE WHEN {column(name)} IS NULL THEN 2 WHEN {column(name)} THEN 0 ELSE 1 END"
     categories = [
-        QgsRendererCategory(value, symbol, label)
+        QgsRendererCategory(value, symbol.clone(), label)
         for value, (label, symbol) in enumerate((yes, no, gap))
     ]
     return QgsCategorizedSymbolRenderer(state, categories)
@@ -153,19 +160,43 @@ def round_limits(values: Floats, classes: int = 5) -> list[float]:
     return sorted({float(f"{limit:.2g}") for limit in quantiles})
 
 
-def names(name: str = "id", size: float = 8.5) -> QgsVectorLayerSimpleLabeling:
-    """Station names beside their points."""
-    settings = _label_settings(column(name), palette.BLACK, size)
+def names(name: str = "id", size: float = 8.5, where: str = "") -> QgsVectorLayerSimpleLabeling:
+    """Station names beside their points; only `where` that expression holds, if it is given."""
+    text = f"CASE WHEN {where} THEN {column(name)} END" if where else column(name)
+    settings = _label_settings(text, palette.BLACK, size)
     settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
-    settings.dist = 0.16 * size
+    settings.dist = 0.2 * size
     return QgsVectorLayerSimpleLabeling(settings)
 
 
+def zoomed_in(table: Table) -> str:
+    """An expression that holds once the view has room for the labels of the table's rows.
+
+    It goes by the view's width, because a scale means nothing without a CRS.
+    """
+    if table.places is None or len(table) <= _LABELS_IN_VIEW:
+        return "TRUE"
+    points = table.places.centre[np.isfinite(table.places.centre).all(axis=1)]
+    extent = np.ptp(points, axis=0).max() if len(points) else 0.0
+    width = 1.5 * extent * np.sqrt(_LABELS_IN_VIEW / len(table))
+    return f"coalesce(@map_extent_width, 0) < {width:.6f}"
+
+
 def notes(expression: str, colour: str, size: float = 8.5) -> QgsVectorLayerSimpleLabeling:
-    """Level texts on lines or shapes, such as a test value. They win over station names."""
+    """Texts on a white plate, such as a test value. They win over station names."""
     settings = _label_settings(expression, colour, size, bold=True)
     settings.placement = QgsPalLayerSettings.Placement.Horizontal
     settings.priority = 9
+    text = settings.format()
+    text.buffer().setEnabled(False)
+    plate = text.background()
+    plate.setEnabled(True)
+    plate.setSize(QSizeF(0.7, 0.15))
+    plate.setRadii(QSizeF(0.8, 0.8))
+    plate.setFillColor(QColor(palette.WHITE))
+    plate.setStrokeColor(QColor(colour))
+    plate.setStrokeWidth(0.2)
+    settings.setFormat(text)
     return QgsVectorLayerSimpleLabeling(settings)
 
 

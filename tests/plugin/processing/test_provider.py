@@ -1,0 +1,197 @@
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+from nirengi.core.analyses import ANALYSES
+from nirengi.plugin.examples import EXAMPLES
+from nirengi.plugin.output import find_group, find_layer, record_of
+from nirengi.plugin.processing.provider import Provider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+HEIGHTS = [437.596, 448.1087, 453.4685, 444.9436]  # Ghilani's example 12.6, where s0 is 0.6512.
+CONTROL = next(example for example in EXAMPLES if example.name == "control-network")
+
+
+@pytest.fixture(scope="module")
+def provider(qgis_app):
+    provider = Provider()
+    assert QgsApplication.processingRegistry().addProvider(provider)
+    yield provider
+    QgsApplication.processingRegistry().removeProvider(provider)
+
+
+@pytest.fixture
+def context(provider):
+    project, context = QgsProject(), QgsProcessingContext()
+    context.setProject(project)
+    yield context
+    project.clear()
+
+
+@pytest.fixture
+def levelling(reference, tmp_path):
+    return {
+        "STATIONS": str(reference / "levelling-4" / "stations.csv"),
+        "OBSERVATIONS": [str(reference / "levelling-4" / "observations.csv")],
+        "OUTPUT": str(tmp_path / "r.gpkg"),
+    }
+
+
+def run(name, values, context, feedback=None):
+    """The outputs, or the log of a run that failed."""
+    feedback = feedback or QgsProcessingFeedback()
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"nirengi:{name}")
+    assert algorithm.checkParameterValues(values, context)[0]
+    results, succeeded = algorithm.run(values, context, feedback)
+    return results if succeeded else feedback.textLog()
+
+
+def heights(uri):
+    return [feature["height"] for feature in QgsVectorLayer(uri).getFeatures()]
+
+
+def test_every_analysis_is_an_algorithm_with_help_and_all_its_options(provider):
+    assert {a.name() for a in provider.algorithms()} == {*ANALYSES, "import", "new_network"}
+    for algorithm in provider.algorithms():
+        assert algorithm.shortHelpString()
+        assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+    for name, analysis in ANALYSES.items():
+        for field in analysis.options.__dataclass_fields__.values():
+            parameter = provider.algorithm(name).parameterDefinition(field.name.upper())
+            assert parameter.help().startswith(field.metadata["help"]), (name, field.name)
+
+
+def test_adjusting_gives_layers_figures_and_a_report(context, levelling, tmp_path):
+    results = run("adjust", {**levelling, "REPORT": str(tmp_path / "r.html")}, context)
+    assert heights(results["STATIONS_LAYER"]) == pytest.approx(HEIGHTS, abs=5e-5)
+    assert (results["SUMMARY_DOF"], results["SUMMARY_GLOBAL_PASSED"]) == (3, True)
+    assert results["SUMMARY_S0"] == pytest.approx(0.6512, abs=5e-5)
+    assert "448.1087" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert record_of(find_group(context.project(), "adjust")).checksum
+
+
+def test_a_choice_goes_by_name_and_loading_is_optional(context, levelling):
+    results = run("adjust", {**levelling, "DATUM": "free", "LOAD": False}, context)
+    assert results["SUMMARY_DEFECT"] == 1
+    assert not context.project().mapLayers()
+
+
+def test_columns_are_mapped_by_hand(context, levelling, reference, tmp_path):
+    text = (reference / "levelling-4" / "observations.csv").read_text()
+    (tmp_path / "odd.csv").write_text(text.replace("value", "Qq"))
+    odd = {**levelling, "OBSERVATIONS": [str(tmp_path / "odd.csv")]}
+    assert run("adjust", {**odd, "COLUMNS": "value,Qq"}, context)["SUMMARY_DOF"] == 3
+    assert "value, Zz" in run("adjust", {**odd, "COLUMNS": ["value", "Zz"]}, context)
+
+
+def test_a_refusal_names_the_row_and_writes_nothing(context, levelling, tmp_path):
+    (tmp_path / "bad.csv").write_text("type,from,to,value,sigma\nheight_diff,A,Q9,1.0,2\n")
+    log = run("adjust", {**levelling, "OBSERVATIONS": [str(tmp_path / "bad.csv")]}, context)
+    assert "Q9" in log
+    assert "Traceback" not in log
+    assert not (tmp_path / "r.gpkg").exists()
+
+
+def test_neither_file_is_written_if_the_other_cannot_be(context, levelling, tmp_path):
+    (tmp_path / "folder.html").mkdir()
+    assert "Cannot write" in run(
+        "adjust", {**levelling, "REPORT": str(tmp_path / "folder.html")}, context
+    )
+    assert not (tmp_path / "r.gpkg").exists()
+    (tmp_path / "r.gpkg").write_text("Notes. " * 100)
+    log = run("adjust", {**levelling, "REPORT": str(tmp_path / "r.html")}, context)
+    assert "not a GeoPackage" in log
+    assert not (tmp_path / "r.html").exists()
+
+
+def test_cancelling_writes_nothing(context, levelling, tmp_path):
+    feedback = QgsProcessingFeedback()
+    feedback.cancel()
+    assert "Cancelled" in run("adjust", levelling, context, feedback)
+    assert not (tmp_path / "r.gpkg").exists()
+
+
+def test_the_task_runner_adjusts_on_the_ellipsoid_twice(provider, context, qtbot, tmp_path):
+    values = {
+        "STATIONS": str(CONTROL.files[0]),
+        "OBSERVATIONS": [str(CONTROL.files[1])],
+        "CRS": "EPSG:5254",
+        "OBSERVED": "ground",
+        "OUTPUT": "TEMPORARY_OUTPUT",
+    }
+    for _ in range(2):
+        feedback = QgsProcessingFeedback()
+        task = QgsProcessingAlgRunnerTask(provider.algorithm("adjust"), values, context, feedback)
+        with qtbot.waitSignal(task.executed, timeout=60_000) as ended:
+            QgsApplication.taskManager().addTask(task)
+        assert ended.args[0], feedback.textLog()
+    (group,) = context.project().layerTreeRoot().children()
+    assert find_layer(group, "confidence_ellipses").featureCount() == 13
+
+
+def test_a_model_imports_files_and_adjusts_them(context, levelling, tmp_path):
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm()
+    files = [levelling["STATIONS"], *levelling["OBSERVATIONS"]]
+    steps = {
+        "import": {
+            "FILES": source.fromStaticValue(files),
+            "OUTPUT": source.fromStaticValue(str(tmp_path / "network.gpkg")),
+        },
+        "adjust": {
+            "STATIONS": source.fromChildOutput("import", "STATIONS"),
+            "OBSERVATIONS": source.fromChildOutput("import", "OBSERVATIONS"),
+            "OUTPUT": source.fromStaticValue(levelling["OUTPUT"]),
+        },
+    }
+    for name, sources in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"nirengi:{name}")
+        child.setChildId(name)
+        for parameter, given in sources.items():
+            child.addParameterSources(parameter, [given])
+        model.addChildAlgorithm(child)
+    feedback = QgsProcessingFeedback()
+    assert model.run({}, context, feedback)[1], feedback.textLog()
+    stations = f"{levelling['OUTPUT']}|layername=adjust_stations"
+    assert heights(stations) == pytest.approx(HEIGHTS, abs=5e-5)
+
+
+def test_a_new_network_is_empty_and_an_open_one_is_not_replaced(context, tmp_path):
+    values = {"CRS": "EPSG:5254", "OUTPUT": str(tmp_path / "new.gpkg")}
+    stations = QgsVectorLayer(run("new_network", values, context)["STATIONS"])
+    assert (stations.featureCount(), stations.crs().authid()) == (0, "EPSG:5254")
+    assert len(context.project().mapLayers()) == 2
+    assert "Choose another file" in run("new_network", values, context)
+
+
+def test_qgis_process_adjusts(reference, levelling, tmp_path):
+    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    if program is None:
+        pytest.skip("qgis_process is not installed")
+    plugins = tmp_path / "profiles" / "default" / "python" / "plugins"
+    plugins.mkdir(parents=True)
+    (plugins / "nirengi").symlink_to(reference.parents[1])
+    environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
+
+    def call(*words):
+        done = subprocess.run([program, *words], env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    call("plugins", "enable", "nirengi")
+    values = {**levelling, "OBSERVATIONS": levelling["OBSERVATIONS"][0], "DATUM": "fixed"}
+    printed = call(
+        "--json", "run", "nirengi:adjust", "--", *(f"{k}={v}" for k, v in values.items())
+    )
+    assert json.loads(printed)["results"]["SUMMARY_S0"] == pytest.approx(0.6512, abs=5e-5)

@@ -1,0 +1,70 @@
+import csv
+import runpy
+
+import numpy as np
+import pytest
+from nirengi.core.analyses import ANALYSES
+from nirengi.core.formats.raw import InputOptions
+from nirengi.core.network.progress import silent
+from nirengi.plugin.examples import EXAMPLES, open_example
+from nirengi.plugin.input import LayerSource, read_layers
+from nirengi.plugin.output import write_result
+from nirengi.plugin.settings import options_from
+from qgis.core import QgsProject
+
+BY_NAME = {example.name: example for example in EXAMPLES}
+
+
+@pytest.fixture
+def project(qgis_app):
+    project = QgsProject()
+    yield project
+    project.clear()
+
+
+@pytest.fixture(scope="module")
+def simulation(reference):
+    return runpy.run_path(str(reference.parents[1] / "tools" / "control_network.py"))
+
+
+def analysed(example, project, folder):
+    stations, observations = map(LayerSource.of, open_example(example, project, folder))
+    network = read_layers(stations, [observations], options_from(InputOptions, example.options))
+    analysis = ANALYSES[example.analysis]
+    return analysis.run(network, options_from(analysis.options, example.options), silent)
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_every_example_runs_from_its_layers_and_is_drawn(name, project, tmp_path):
+    example = BY_NAME[name]
+    known = {
+        *InputOptions.__dataclass_fields__,
+        *ANALYSES[example.analysis].options.__dataclass_fields__,
+    }
+    assert example.options.keys() <= known
+    result = analysed(example, project, tmp_path)
+    written = write_result(result, tmp_path / "result.gpkg")
+    assert result.tables.keys() <= {layer.name for layer in written.record.layers}
+
+
+def test_the_control_network_finds_its_blunder_and_its_truth(project, tmp_path, simulation):
+    result = analysed(BY_NAME["control-network"], project, tmp_path)
+    rows, stations = result["observations"], result["stations"]
+    (flagged,) = np.flatnonzero(rows["status"] == "suspect")
+    found = [rows[name][flagged] for name in ("type", "from", "to")]
+    assert found == ["slope_distance", *simulation["BLUNDER"]]
+    truth = np.array([simulation["truth"]()[name] for name in stations["id"]])
+    for axis, true in zip(("east", "north", "height"), truth.T):
+        assert np.all(np.abs(stations[axis] - true) <= 3.5 * stations[f"sigma_{axis}"] + 1e-6)
+
+
+def test_the_shipped_files_are_the_generators(simulation):
+    for path in BY_NAME["control-network"].files:
+        assert list(csv.reader(path.read_text().splitlines())) == simulation["tables"]()[path.name]
+
+
+def test_opening_again_keeps_the_edited_copy(project, tmp_path):
+    edited, _ = open_example(BY_NAME["levelling-4"], project, tmp_path)
+    assert edited.dataProvider().deleteFeatures([1])
+    fresh, _ = open_example(BY_NAME["levelling-4"], project, tmp_path)
+    assert [len(list(layer.getFeatures())) for layer in (edited, fresh)] == [3, 4]
