@@ -23,11 +23,11 @@ def with_datum(network: Network, datum: str, active: Flags) -> tuple[Network, li
     held = stations.fixed & active
     weighted = np.isfinite(stations.sigma) & active & ~held
     observed = rows.of_kind(Kind.CONTROL) & rows.enabled
-    _check_choice(datum, held.any() or weighted.any() or observed.any(), stations.datum & active)
+    _check_choice(datum, bool((held | weighted).any() or observed.any()), stations.datum & active)
     if datum in ("auto", "fixed"):
         _check_coordinates(network, held | weighted)
         return _observing(_placed_by_control(network, observed), weighted), []
-    released = (held | weighted).any(1)
+    released = np.any(held | weighted, 1)
     released[rows.at[observed]] = True
     network = _placed_by_control(network, observed)
     network = network.with_observations(enabled=rows.enabled & ~observed).with_stations(
@@ -61,7 +61,7 @@ def _check_choice(datum: str, has_control: bool, flagged: Flags) -> None:
 
 
 def _check_coordinates(network: Network, control: Flags) -> None:
-    missing = (control & np.isnan(network.stations.coordinates)).any(1)
+    missing = np.any(control & np.isnan(network.stations.coordinates), 1)
     if missing.any():
         raise InputError(
             tr("Some control stations have no coordinates."),

@@ -7,7 +7,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Floats, Ints, number_groups
+from ..network.arrays import Floats, Ints, complete, number_groups
 from ..network.errors import CancelledError, ConventionError, NirengiError
 from ..network.language import tr
 from ..network.model import ANGULAR, BEARINGS, Kind, Network
@@ -72,7 +72,7 @@ def _fits_nowhere(solution: Solution) -> bool:
 def _misfit(model: Model, network: Network) -> tuple[Ints, Floats]:
     """The angles between given stations, and by how much each misses them."""
     rows, state = network.observations, model.frame.enter(network.stations.coordinates)
-    known = np.append(np.isfinite(state[:, :2]).all(1), True)
+    known = np.append(complete(state[:, :2]), True)
     chosen = np.flatnonzero(rows.enabled & rows.of_kind(*ANGULAR) & known[ends(rows)].all(1))
     chosen = chosen[:_SAMPLE]
     if model.lines is not None or not len(chosen):

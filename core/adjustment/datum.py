@@ -23,8 +23,8 @@ from .linear import Linearised, design_in
 from .model import Model
 
 _SCALE, _TILT = tr("scale"), tr("tilt")
-_MOTIONS = (tr("shift east"), tr("shift north"), tr("shift up"), tr("rotation"))
-_MOTIONS += (_SCALE, _SCALE, _TILT, _TILT)
+_SHIFTS = tr("shift east"), tr("shift north"), tr("shift up")
+_MOTIONS = (*_SHIFTS, tr("rotation"), _SCALE, _SCALE, _TILT, _TILT)
 _ROTATION = 3
 _NULL = 1e-10
 _COMPUTED_WEIGHT = 1e-8
@@ -61,7 +61,8 @@ def find_datum(model: Model, point: Linearised, defect: int | None = None) -> Da
     candidates = candidates[:, :, kept]
     turning = np.equal(kept, _ROTATION) / extent
     trial = _changes(model, point, points, _by_unknown(model, candidates, turning), extent)
-    triangle = np.linalg.qr(np.r_[trial, candidates[model.held], np.zeros((8, len(kept)))], "r")
+    square = np.zeros((len(kept), len(kept)))
+    triangle = np.linalg.qr(np.vstack([trial, candidates[model.held], square]), "r")
     free = [_nullity(triangle[:, : count + 1]) for count in range(len(kept))]
     defect = free[-1] if defect is None else defect
     blend = np.linalg.svd(triangle)[2][len(kept) - defect :].T
@@ -109,7 +110,7 @@ def is_minimal(model: Model, point: Linearised) -> bool:
 
 def _candidates(points: Floats, active: Flags) -> tuple[Floats, float]:
     """The motions of a similarity, by station, axis and motion; of size 1 at the edge."""
-    known = np.isfinite(points) & active.any(1)[:, None]
+    known = np.isfinite(points) & np.any(active, 1)[:, None]
     centre = np.where(known, points, 0).sum(0) / np.maximum(known.sum(0), 1)
     centred = np.where(known, points - centre, 0)
     extent = float(np.abs(centred).max()) or 1.0
@@ -181,6 +182,6 @@ def _check_enough(model: Model, motions: Floats, names: tuple[str, ...]) -> None
                 "The datum stations are too few to hold the network, which is free in: {motions}.",
                 motions=", ".join(names),
             ),
-            station_problems(model.network, model.datum.any(1), tr("is a datum station")),
+            station_problems(model.network, np.any(model.datum, 1), tr("is a datum station")),
             tr("Mark more stations as datum stations, well apart, or choose a free datum."),
         )

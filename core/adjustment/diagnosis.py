@@ -27,7 +27,7 @@ class LooseError(WeakStationError):
     """Carries the coordinates that are not determined, as flags by station and axis."""
 
     def __init__(self, network: Network, loose: Flags, text: str, remedy: str = "") -> None:
-        stations = loose.any(1)
+        stations = np.any(loose, 1)
         super().__init__(
             tr(
                 "The observations do not determine {stations}: {names}.",
@@ -93,7 +93,7 @@ def check_connected(network: Network, active: Flags, drop: bool) -> None:
 
 def _disconnected(network: Network, part: Ints, in_height: bool) -> DisconnectedError:
     stations = network.stations
-    groups = [np.flatnonzero(part == each) for each in np.unique(part[part >= 0])]
+    groups = [np.flatnonzero(part == each).tolist() for each in np.unique(part[part >= 0])]
     return DisconnectedError(
         tr("The network falls into parts whose heights nothing ties together.")
         if in_height

@@ -111,7 +111,7 @@ def evaluate(observations: Observations, geometry: Geometry) -> tuple[Floats, Fl
     A direction's value is its azimuth. Rows whose stations have no coordinates give NaN.
     """
     values, gradients = np.zeros(len(observations)), np.zeros((len(observations), 3, 3))
-    for kind in np.flatnonzero(np.bincount(observations.kind)):
+    for kind in np.flatnonzero(np.bincount(observations.kind)).tolist():
         chosen = np.flatnonzero(observations.kind == kind)
         rows = _Rows(*(getattr(observations, name)[chosen] for name in _Rows._fields))
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -79,7 +79,7 @@ class Solution:
         adjusted = model.frame.leave(self.point.state)
         moved = model.unknown & ~model.assumed
         if model.frame.system.kind == "geocentric":
-            moved = np.broadcast_to(moved.any(1)[:, None], moved.shape)
+            moved = np.broadcast_to(np.any(moved, 1)[:, None], moved.shape)
         return np.where(moved, adjusted, model.network.stations.coordinates)
 
     @cached_property
@@ -120,7 +120,7 @@ def estimate(model: Model, progress: Progress = silent, after: Solution | None =
     for iteration in range(1, model.options.iterations + 1):
         now = part(progress, 1 - 0.7**iteration, 1 - 0.7 ** (iteration + 1))
         now(0, tr("Iteration {number}", number=iteration))
-        if normals.is_stale(point.design):
+        if normals.is_stale(model, point.design):
             normals = Normals.of(model, point, normals.structure, normals.datum.defect, now)
         step, gain = _step(model, normals, point)
         size = np.abs(step[: model.coordinate_count]).max(initial=0)

@@ -76,7 +76,7 @@ class Model:
         """The number of unknowns."""
         return self.coordinate_count + int((self.parameters.column >= 0).sum())
 
-    def by_station(self, values: Floats) -> Floats:
+    def by_station(self, values: Floats | Flags) -> Floats:
         """Values by unknown (the first axis) as values by station and axis; 0 where none is."""
         spread = np.zeros((*self.column.shape, *values.shape[1:]))
         spread[self.unknown] = values[: self.coordinate_count]
@@ -209,7 +209,7 @@ def _notes(network: Network, frame: Frame, active: Flags, placement: Placement) 
     if len(unused):
         count, names = counted(len(unused), "station"), listing(unused)
         notes.append(tr("No observation reaches {count}: {names}.", count=count, names=names))
-    present = {Kind(kind) for kind in np.flatnonzero(np.bincount(rows.kind[rows.enabled]))}
+    present = set(np.flatnonzero(np.bincount(rows.kind[rows.enabled])).tolist())
     if frame.name != "flat" and {Kind.HEIGHT_DIFF, Kind.VECTOR} <= present:
         notes.append(
             tr(

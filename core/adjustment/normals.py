@@ -83,11 +83,12 @@ class Normals:
             raise _refusal(model, _loose(model, datum, factor))
         return cls(structure, point.design, factor, datum, progress)
 
-    def is_stale(self, design: sp.csr_matrix) -> bool:
+    def is_stale(self, model: Model, design: sp.csr_matrix) -> bool:
         """Whether any row of `design` differs enough from the one factorised to matter."""
-        ones = np.ones(design.shape[1])
-        geometric = (abs(design) @ ones - (design == -1) @ ones) * _STALE
-        return bool((abs(design - self.design) @ ones > np.maximum(geometric, 1e-12)).any())
+        varying, parameters = np.ones(model.size), model.parameters
+        varying[parameters.column[parameters.orientations]] = 0
+        varying[parameters.column[parameters.extras]] = 0
+        return bool((abs(design - self.design) @ varying > _STALE * (abs(design) @ varying)).any())
 
     def in_datum(self, datum: Datum) -> Normals:
         return replace(self, datum=datum)
@@ -126,7 +127,7 @@ class Normals:
             width = widths[block[rows[:, 0]]]
             for each in np.flatnonzero(np.bincount(width)):
                 alike = rows[width == each]
-                pieces = min(len(alike), 1 + len(alike) * each**2 // _CHUNK)
+                pieces = min(len(alike), 1 + len(alike) * int(each) ** 2 // _CHUNK)
                 for part in np.array_split(alike, pieces):
                     self.progress(1, tr("Computing redundancy numbers"))
                     first = incidence.indptr[block[part[:, 0]]]

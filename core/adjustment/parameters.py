@@ -61,13 +61,14 @@ def parameters_of(
     shape = (len(rows), len(set_row))
     turning = sp.csr_matrix((-np.ones(len(member)), (member, orientation[member])), shape)
     # Each part: starting values, nodes, which are unknown, coefficients.
+    pieces: list[tuple[Floats, Ints, Flags | bool, sp.csr_matrix]]
     pieces = [(_orientations(rows, geometry, orientation), rows.at[set_row], True, turning)]
     if lines is not None:
         none = sp.csr_matrix((len(rows), len(lines.keys)))
         pieces.append((lines.length, lines.first_station, lines.measured, none))
     if terms is not None:
-        count, coefficients = len(terms.names), sp.csr_matrix(terms.coefficients, copy=True)
-        coefficients.resize(len(rows), count)
+        count, given = len(terms.names), sp.coo_matrix(terms.coefficients)
+        coefficients = sp.csr_matrix((given.data, (given.row, given.col)), (len(rows), count))
         pieces.append((np.zeros(count), len(geometry.state) + np.arange(count), True, coefficients))
     unknown: Flags = np.concatenate([np.broadcast_to(p[2], len(p[0])) for p in pieces])
     return Parameters(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..geodesy.frames import EllipsoidFrame, Frame, GridFrame, central, true_axes
 from ..geodesy.systems import EarthSystem
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, complete
 from ..network.errors import DatumError, InputError, listing
 from ..network.language import tr
 from ..network.model import Kind, Network, Observations
@@ -55,7 +55,7 @@ def place_plan(network: Network, frame: Frame, needed: Flags) -> Placement:
 
 
 def require_positions(network: Network, stations: Flags) -> None:
-    missing = stations & np.isnan(network.stations.coordinates[:, :2]).any(1)
+    missing = stations & ~complete(network.stations.coordinates[:, :2])
     if missing.any():
         raise LooseError(
             network,
@@ -76,8 +76,8 @@ def _mean_height(state: Floats) -> float:
 
 
 def _check_in_range(network: Network, state: Floats) -> None:
-    given = np.isfinite(network.stations.coordinates[:, :2]).all(1)
-    lost = given & np.isnan(state[:, :2]).any(1)
+    given = complete(network.stations.coordinates[:, :2])
+    lost = given & ~complete(state[:, :2])
     if lost.any():
         raise InputError(
             tr("Some stations lie outside the CRS."),
@@ -110,7 +110,7 @@ def _on_earth(
     network: Network, frame: Frame, state: Floats, needed: Flags, progress: Progress
 ) -> Start:
     earth, on_grid = frame.system, isinstance(frame, GridFrame)
-    if not isinstance(earth, EarthSystem) or not np.isfinite(state[:, :2]).all(1).any():
+    if not isinstance(earth, EarthSystem) or not complete(state[:, :2]).any():
         raise DatumError(
             tr("No station has a position, so the network cannot be placed on the earth."),
             remedy=tr("Give rough coordinates of at least one station, or work without a CRS."),
@@ -138,7 +138,7 @@ def _along_vectors(network: Network, earth: EarthSystem, geodetic: Floats) -> Fl
         return geodetic
     points, part = earth.geocentric(geodetic), parts(network, vector)
     # A part without any height starts from one of its positions, at the mean height.
-    placed = np.isfinite(geodetic[:, :2]).all(1) & np.isin(part, part[rows.at[first]])
+    placed = complete(geodetic[:, :2]) & np.isin(part, part[rows.at[first]])
     bare = np.flatnonzero(placed & ~np.isin(part, part[np.isfinite(points[:, 0])]))
     seeds = bare[np.unique(part[bare], return_index=True)[1]]
     heights = np.full(len(seeds), _mean_height(geodetic))

@@ -56,7 +56,7 @@ def largest_modes(
     if size <= _DENSE_MODES:
         values, vectors = np.linalg.eigh(apply(np.eye(size)))
         return values[::-1][:count], vectors[:, ::-1][:, :count]
-    block = np.random.default_rng(0).standard_normal((size, count + 2))
+    block: Floats = np.random.default_rng(0).standard_normal((size, count + 2))
     basis, small, before = np.zeros((size, 0)), np.zeros((0, 0)), np.zeros(count)
     for _ in range(_MOST_BLOCKS):
         for _ in range(2):

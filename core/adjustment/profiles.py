@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.frames import Difference, Geometry
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, complete
 from ..network.errors import InputError
 from ..network.language import tr
 from ..network.model import BEARINGS, LENGTHS, Kind, Network
@@ -61,10 +61,10 @@ def is_trigonometric(network: Network) -> bool:
     zeniths, lengths = (rows.enabled & rows.of_kind(*k) for k in ((Kind.ZENITH,), LENGTHS))
     if not zeniths.any() or (plane & rows.enabled).any():
         return False
-    placed = np.isfinite(stations.coordinates[:, :2]).all(1)
+    placed = complete(stations.coordinates[:, :2])
     if not lengths.any():
         return not placed[touched(rows, zeniths, len(stations))].all()
-    ranged, held = touched(rows, lengths, len(stations)), stations.fixed[:, :2].all(1)
+    ranged, held = touched(rows, lengths, len(stations)), np.all(stations.fixed[:, :2], 1)
     useful = lengths & ~(held[rows.at] & held[rows.to])
     pairs = len(np.unique(_keys(rows.at[useful], rows.to[useful], len(stations))))
     defect = {0: 3, 1: 1}.get(int((ranged & held).sum()), 0)

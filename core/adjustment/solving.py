@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geodesy.frames import SIGHTS
-from ..network.arrays import Flags, Floats
+from ..network.arrays import Flags, Floats, complete
 from ..network.errors import ConvergenceError, counted, listing
 from ..network.language import tr
 from ..network.model import Kind, Network
@@ -100,7 +100,7 @@ def _check_sigmas(solution: Solution) -> None:
     """Rounding can hide a singular pivot, which then shows as an absurd variance."""
     model, variances = solution.model, np.abs(_variances(solution))
     points = model.frame.geometry(solution.point.state).tangent()[0]
-    points = points[np.isfinite(points[:, :2]).all(1), :2]
+    points = points[complete(points[:, :2]), :2]
     extent = np.ptp(points, axis=0).max() if len(points) else np.inf
     loose = variances > max(max(_HOPELESS, extent) ** 2, variances.max() / 4)
     loose &= model.active[:, :1]

@@ -131,7 +131,7 @@ def _axes(model: Model) -> list[tuple[int, str]]:
 def _precision_columns(solution: Solution) -> dict[str, Array]:
     model, covariances = solution.model, solution.station_cofactors * solution.variance_factor
     sigma = np.where(model.active, root(np.einsum("nii->ni", covariances)), np.nan)
-    plane, space = model.active[:, :2].all(1), model.active.all(1)
+    plane, space = np.all(model.active[:, :2], 1), np.all(model.active, 1)
     data: dict[str, Array] = {f"sigma_{axis}": sigma[:, k] for k, axis in _axes(model)}
     if plane.any():
         data.update(_ellipse_columns(solution, covariances, plane))
@@ -213,7 +213,7 @@ def side_table(solution: Solution, places: Places) -> Table:
     relative = _relative_cofactors(solution, at, to) * solution.variance_factor
     both = model.active[at] & model.active[to]
     data: dict[str, Array] = {"from": model.network.names(at), "to": model.network.names(to)}
-    plane = both[:, :2].all(1)
+    plane = np.all(both[:, :2], 1)
     if plane.any():
         with np.errstate(divide="ignore", invalid="ignore"):
             level = model.frame.geometry(state).level(at, to)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -62,7 +62,7 @@ def rows_by_block(block: Ints) -> Iterator[Ints]:
         yield rows[size == each].reshape(-1, each)
 
 
-def from_blocks(parts: list[tuple[Ints, Floats]], count: int) -> sp.csr_matrix:
+def from_blocks(parts: Sequence[tuple[Ints, Floats]], count: int) -> sp.csr_matrix:
     """A square matrix from pairs of rows (blocks by size) and their dense blocks."""
     row = np.concatenate([np.broadcast_to(r[:, :, None], v.shape).ravel() for r, v in parts])
     column = np.concatenate([np.broadcast_to(r[:, None], v.shape).ravel() for r, v in parts])

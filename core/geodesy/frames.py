@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network.arrays import Floats, Ints
+from ..network.arrays import Floats, Ints, complete
 from ..network.language import tr
 from ..network.model import BEARINGS, LENGTHS, Kind, Network
 from ..network.units import MM, PPM
@@ -113,7 +113,7 @@ class _EllipsoidGeometry(Geometry):
         return Difference(np.c_[length, np.zeros((len(at), 2))], by_at, by_to)
 
     def tangent(self) -> tuple[Floats, Floats | None]:
-        placed = np.isfinite(self._points).all(1)
+        placed = complete(self._points)
         centre = central(self._points)
         axes = self._true[centre]
         turns = np.where(placed[:, None, None], (axes @ self._own).transpose(0, 2, 1), np.eye(3))
@@ -201,7 +201,7 @@ def true_axes(geodetic: Floats) -> Floats:
 
 def central(points: Floats) -> int:
     """The index of the complete point nearest to the middle of them all."""
-    whole = np.flatnonzero(np.isfinite(points).all(1))
+    whole = np.flatnonzero(complete(points))
     return int(whole[((points[whole] - points[whole].mean(0)) ** 2).sum(1).argmin()])
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..network.arrays import Floats
+from ..network.arrays import Floats, complete
 from ..network.errors import OptionError
 from ..network.language import tr
 from ..network.tables import Places
@@ -104,7 +104,7 @@ class EarthSystem(System):
 
     def places(self, coordinates: Floats) -> tuple[Places, str]:
         geodetic = self.to_geodetic(coordinates)
-        placed = geodetic[np.isfinite(geodetic[:, :2]).all(1)]
+        placed = geodetic[complete(geodetic[:, :2])]
         if not len(placed):
             return System().places(np.full_like(coordinates, np.nan))
         text = self._map_crs(placed)
@@ -254,7 +254,7 @@ def _permuted(points: Floats, matrix: Floats) -> Floats:
 
 def _transformed(transformer: Any, points: Floats, **how: Any) -> Floats:
     """Transform the complete points; the others, and those out of range, give NaN."""
-    whole = np.isfinite(points).all(1)
+    whole = complete(points)
     result = np.full(points.shape, np.nan)
     result[whole] = np.array(transformer.transform(*points[whole].T.tolist(), **how)).T
     return np.where(np.isfinite(result), result, np.nan)

@@ -45,6 +45,15 @@ def number_groups(*keys: Array) -> Ints:
     return number
 
 
+def complete(points: Floats) -> Flags:
+    """The rows that have no gap.
+
+    >>> complete(np.array([[1.0, 2.0], [1.0, np.nan]])).tolist()
+    [True, False]
+    """
+    return np.asarray(np.isfinite(points).all(1))
+
+
 def ratio(numerator: Array | float, denominator: Array | float) -> Floats:
     """The quotient, or NaN where the denominator is zero.
 

@@ -3,7 +3,6 @@
 from types import SimpleNamespace
 
 import numpy as np
-
 from nirengi.core.network.model import ANGULAR, Kind
 from support.networks import true_values
 

@@ -4,9 +4,8 @@ The values are computed here, row type by row type, without the product's equati
 """
 
 import numpy as np
-from scipy.spatial import Delaunay
-
 from nirengi.core.network.model import Kind, Network, Observations, Stations
+from scipy.spatial import Delaunay
 
 SIGMAS = {
     Kind.HEIGHT_DIFF: 0.001,

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy import stats
-
 from nirengi.core.analyses.adjust import AdjustOptions, adjust
 from nirengi.core.network.model import AXES, Kind
+from scipy import stats
 from support.dense import dense_adjustment
 from support.networks import GNSS, LEVELLING, PLANE, SPATIAL, measured, simulated
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from nirengi.core.adjustment.linear import linearise
 from nirengi.core.adjustment.model import build_model
 from nirengi.core.analyses.adjust import AdjustOptions, adjust

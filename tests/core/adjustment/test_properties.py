@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from nirengi.core.adjustment.estimator import estimate
 from nirengi.core.adjustment.options import ModelOptions
 from nirengi.core.adjustment.solving import solve_network

@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-
 from nirengi.core.adjustment.options import ModelOptions
 from nirengi.core.adjustment.precision import confidence_factor
 from nirengi.core.adjustment.solving import solve_network

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from nirengi.core.analyses.adjust import AdjustOptions, adjust
 from nirengi.core.network import errors
 from nirengi.core.network.model import ANGULAR, Kind, Network, Observations, Stations

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from nirengi.core.geodesy.systems import system
 from nirengi.core.network.errors import OptionError
 
