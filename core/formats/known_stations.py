@@ -9,7 +9,7 @@ import numpy as np
 from ..network.arrays import columns_of
 from ..network.errors import InputError, listing
 from ..network.language import tr
-from ..network.model import Network, Stations
+from ..network.model import Kind, Network, Stations
 from ..network.origins import Origins
 
 
@@ -22,6 +22,11 @@ def with_known_stations(survey: Network, table: Network) -> Network:
         raise InputError(
             tr("Instrument files go only with a table of stations that is in their own CRS."),
             remedy=tr("Import the instrument files as tables first."),
+        )
+    if not survey.crs and survey.observations.of_kind(Kind.VECTOR).any():
+        raise InputError(
+            tr("GNSS vectors are geocentric: only a CRS joins them to a table of stations."),
+            remedy=tr("Give the CRS of the project (--crs)."),
         )
     new = survey.stations.take(np.flatnonzero(~np.isin(survey.stations.id, table.stations.id)))
     stations = _joined(table.stations, Stations.of(new.id, origins=new.origins))

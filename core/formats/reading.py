@@ -14,6 +14,7 @@ from ..network.progress import Progress, part, silent
 from . import instruments, ods, xlsx
 from .build import build_network
 from .delimited import read_delimited
+from .epochs import epoch_names, file_names, join_epochs
 from .fields import STATION_FIELDS, recognise
 from .gama import read_gama
 from .headers import holds_observations, holds_stations
@@ -41,9 +42,11 @@ def read_network(
     if len({path.resolve() for path in files}) < len(files):
         raise FileError(tr("A file is given twice."), remedy=tr("Give each file once."))
     progress(0.0, tr("Reading files"))
+    raw = [path for path in files if instruments.recognise(path)]
+    if isinstance(options, instruments.ImportOptions) and options.as_epochs and not raw:
+        return _epochs_network(files, replace(options, as_epochs=False), progress)
     if any(looks_like_xml(read_bytes(path, 4096)) for path in files):
         return _gama_network(files, options)
-    raw = [path for path in files if instruments.recognise(path)]
     others = [path for path in files if path not in raw]
     if not raw:
         return _table_network(others, options, progress)
@@ -68,6 +71,23 @@ def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
     if not any(grid.rows for grid in grids):
         raise FileError(tr("{name} is empty.", name=name), remedy=tr("Check the name."))
     return [grid.table() for grid in grids if grid.rows]
+
+
+def _epochs_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
+    """Each file is an epoch, except a table of stations alone, which serves them all."""
+    shared = [path for path in files if _only_stations(path, options)]
+    surveys = [path for path in files if path not in shared]
+    networks = {}
+    for done, (name, path) in enumerate(zip(epoch_names(file_names(surveys)), surveys)):
+        share = part(progress, done / len(surveys), (done + 1) / len(surveys))
+        networks[name] = read_network([*shared, path], options, share)
+    return join_epochs(networks) if networks else read_network(files, options, progress)
+
+
+def _only_stations(path: Path, options: InputOptions) -> bool:
+    if looks_like_xml(read_bytes(path, 4096)):
+        return False
+    return not any(map(holds_observations, read_tables(path, options.encoding)))
 
 
 def _table_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:

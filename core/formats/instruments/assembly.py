@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import PurePath
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...network.errors import FileError, InputError, Problem
 from ...network.language import tr
 from ...network.model import Network, Observations, Stations
 from ..correlations import symmetric
+from ..epochs import epoch_names
 from .marks import join_runs
 from .positions import job_crs, origins_of, stations_of
 from .survey import Measure, Survey
@@ -59,6 +59,8 @@ def _refuse_faults(surveys: Sequence[Survey]) -> None:
 def _observations(surveys: Sequence[Survey], stations: Stations, crs: str) -> Observations:
     index = {name: row for row, name in enumerate(stations.id.tolist())}
     axes, parts, sets = local_axes(stations, crs), [], 0
+    observed = [survey.name for survey in surveys if survey.measures or survey.clusters]
+    epochs = dict(zip(observed, epoch_names(observed))) if surveys[0].options.as_epochs else {}
     for survey in surveys:
         survey.measures.sort(key=lambda row: row.place)
         pairs = np.array(add_vectors(survey, axes), float).reshape(-1, 3)
@@ -73,7 +75,7 @@ def _observations(surveys: Sequence[Survey], stations: Stations, crs: str) -> Ob
             at=[index[row.at] for row in rows],
             to=[index[row.to] for row in rows],
             set=[setups.get(row.setup, "") for row in rows],
-            epoch=str(PurePath(survey.name).with_suffix("")) if survey.options.as_epochs else "",
+            epoch=epochs.get(survey.name, ""),
             correlation=symmetric(len(rows), first, second, pairs[:, 2]),
             origins=origins_of([survey], ((0, row.place) for row in rows)),
             extra={"face": faces} if (faces == 2).any() else {},

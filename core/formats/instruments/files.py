@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from ...network.language import tr
 from ...network.model import Network
 from ...network.progress import Progress, part, silent
 from ..delimited import decode, marked_encoding
+from ..epochs import file_names
 from ..limits import check_shape, read_bytes
 from ..raw import InputOptions
 from . import dini, dynadjust, gsi, starnet
@@ -71,7 +71,7 @@ def _surveys(
 ) -> list[Survey]:
     formats = _with_companions({Path(path): _format(Path(path)) for path in paths})
     surveys = []
-    for done, (path, name) in enumerate(zip(formats, _names(list(formats)))):
+    for done, (path, name) in enumerate(zip(formats, file_names(list(formats)))):
         progress(done / len(formats), tr("Reading {name}", name=name))
         text, warnings = decode(name, read_bytes(path), options.encoding)
         lines = _lines(text)
@@ -104,13 +104,6 @@ def _with_companions(formats: dict[Path, str]) -> dict[Path, str]:
             if name == has and other.is_file() and recognise(other) == lacks:
                 found[other] = lacks
     return dict(sorted(found.items(), key=lambda item: item[1] != _STATIONS))
-
-
-def _names(paths: Sequence[Path]) -> list[str]:
-    """Files of one name, as in a folder for each year, are told apart by their folders."""
-    counts = Counter(path.name for path in paths)
-    names = [p.name if counts[p.name] == 1 else f"{p.parent.name}/{p.name}" for p in paths]
-    return names if len(set(names)) == len(names) else [str(path) for path in paths]
 
 
 def _lines(text: str) -> list[str]:

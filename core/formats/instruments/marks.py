@@ -11,7 +11,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import PurePath
 
 from ...network.errors import listing
 from ...network.language import tr
@@ -57,7 +56,7 @@ class _Naming:
 
     def apart(self, survey: Survey, staff: Staff) -> str:
         """An id for this one visit."""
-        file = f"{PurePath(survey.name).with_suffix('')}:" if self.several_files else ""
+        file = f"{survey.name}:" if self.several_files else ""
         return f"{staff.name}@{file}{staff.place.line}"
 
     def side(self, survey: Survey, staff: Staff) -> str:

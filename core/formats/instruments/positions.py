@@ -15,8 +15,8 @@ from ...network.model import Stations
 from ...network.origins import Origins, Source
 from .survey import Place, Point, Survey, Trust
 
-_FRAMES = {"GDA94": "EPSG:4939", "GDA2020": "EPSG:7843"}
-_ANY_GEOGRAPHIC, _ANY_GEOCENTRIC = "EPSG:4979", "EPSG:4978"
+_FRAMES = {"GDA94": "EPSG:4283", "GDA2020": "EPSG:7844"}
+_ANY_GEOGRAPHIC, _ANY_GEOCENTRIC = "EPSG:4326", "EPSG:4978"
 _SAME_POSITION = 1e-4
 
 
