@@ -31,10 +31,10 @@ class _Pose(NamedTuple):
     determined: bool
 
 
-def _by_points(local: Array, frame: Frame) -> _Pose:
+def _by_points(local: Array, known: Array) -> _Pose:
     """The similarity transformation that most common points agree with."""
-    common = np.flatnonzero(frame.placed & ~np.isnan(local))
-    source, target = local[common], frame.position[common]
+    common = np.flatnonzero(~np.isnan(known + local))
+    source, target = local[common], known[common]
     few = np.linspace(0, len(common) - 1, min(len(common), 12)).astype(int)
     one, two = (few[side, None] for side in np.triu_indices(len(few), 1))
     factor = (target[two] - target[one]) / (source[two] - source[one])
@@ -48,6 +48,24 @@ def _by_points(local: Array, frame: Frame) -> _Pose:
     arm = source - source.mean()
     best = np.vdot(arm, target - target.mean()) / np.vdot(arm, arm)
     return _Pose(target.mean() + best * (local - source.mean()), costs.min(), abs(best) > 0)
+
+
+def merge(one: Cluster, two: Cluster) -> Cluster | None:
+    """Two clusters as one, in the frame of one that has a scale; None if they can move apart."""
+    if two.scaled and not one.scaled:
+        one, two = two, one
+    common = np.flatnonzero(~np.isnan(one.position + two.position))
+    if len(common) < 2 or not (one.handed and two.handed):
+        return None
+    pose = _by_points(two.position, one.position)
+    if not pose.determined:
+        return None
+    rotation = unit(np.diff(pose.position[common[:2]]) / np.diff(two.position[common[:2]]))
+    return one._replace(
+        position=np.where(np.isnan(one.position), pose.position, one.position),
+        turn=np.where(np.isnan(one.turn), two.turn * rotation, one.turn),
+        ambiguous=one.ambiguous | two.ambiguous,
+    )
 
 
 class _Ties:
@@ -122,7 +140,7 @@ class _Ties:
 
 def _poses(cluster: Cluster, frame: Frame, halves: Floats, anyhow: bool) -> list[_Pose]:
     if (frame.placed & ~np.isnan(cluster.position)).sum() > 1:
-        return [_by_points(cluster.position, frame)]
+        return [_by_points(cluster.position, frame.position)]
     return _Ties(cluster, frame, halves).poses(_free_ground(frame, cluster), anyhow)
 
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from ...network.arrays import Array, Flags, Ints
 from .frame import Frame
-from .groups import rows_of
-from .loci import APART, GROSS, Fixes, locate
+from .groups import rows_of, runs
+from .loci import GROSS, Fixes, locate
+from .sights import NOWHERE, Sights
 
 FIRM = 0.05
 """The strength of a fix that is taken at once; weaker ones wait for more loci."""
 RELAX_EVERY, RELAX_DEPTH = 4, 10
 """Rounds between two relaxations, and the rounds that each one reaches back."""
-SPARE_ROUNDS = 1500
+SPARE_ROUNDS = 1000
 """Rounds that one figure may spend on trying mirror solutions."""
 SUSPECTS = 6
 """The guesses before a conflict that are tried in every combination."""
@@ -147,22 +148,57 @@ class _Search:
         best.tick = self.tick
         return best
 
+    def _retry(self, fork: _Fork, flipped: frozenset[int], strict: bool) -> _Growth | None:
+        """Another growth from `fork`; if `strict`, it is given up at the first conflict."""
+        growth = _Growth(fork, flipped, self._spend)
+        while strict and growth.advance():
+            if len(growth.conflicts):
+                return None
+        return growth if strict else self.run(growth)
+
     def settle(self, fork: _Fork, growth: _Growth, mirror_free: bool) -> Frame:
         """Flip each guess in turn: keep what fits better, and mark what fits just as well."""
-        best, flipped = growth.frame, growth.flipped
-        pending = _leading_guesses(best)
+        best, pending = growth.frame, _leading_guesses(growth.frame)
         rounds = (best.round - fork.frame.round) * (1 + best.sights.count // 2000)
         while pending and self.spare > rounds:
-            flips = flipped ^ {pending.pop(0)}
-            attempt = self.run(_Growth(fork, flips, self._spend))
-            trial, gain = attempt.frame, best.cost() - attempt.frame.cost()
+            sound = np.nanmax(abs(best.misses(best.sights))) < GROSS and not _left_over(best)
+            trial = self._retry(fork, growth.flipped ^ {pending.pop(0)}, strict=sound)
+            if trial is None:
+                continue
+            gain, rival = best.cost() - trial.frame.cost(), trial.frame.position
             if gain > TIE:
-                best, flipped, pending = trial, attempt.flipped, _leading_guesses(trial)
-            elif gain > -TIE and not (
-                mirror_free and _moved(best, trial.position.conj()).sum() == 0
-            ):
-                best.ambiguous |= _moved(best, trial.position)
+                growth, best, pending = trial, trial.frame, _leading_guesses(trial.frame)
+            elif gain > -TIE and (not mirror_free or _moved(best, rival.conj()).any()):
+                best.ambiguous |= _moved(best, rival)
+        for guess in pending:
+            if not best.ambiguous[guess] and not (mirror_free and best.placed_in[guess] == 2):
+                best.ambiguous[_flap(best, guess)] = True
         return best
+
+
+def _left_over(frame: Frame) -> bool:
+    """Whether an unplaced station has sights enough to be placed from the others."""
+    sights, placed = frame.sights, frame.placed
+    reaching = sights.station[~placed[sights.station] & placed[sights.other]]
+    return bool(np.bincount(reaching).max(initial=0) > 2)
+
+
+def _flap(frame: Frame, guess: int) -> Ints:
+    """The stations built on `guess`, if only lengths to its own anchors hold them; else none.
+
+    This finds most mirror solutions without growing the figure again.
+    """
+    earlier = frame.placed & (frame.placed_in < frame.placed_in[guess])
+    flap = edge = np.array([guess])
+    hinge = frame.sights.of(edge).other
+    while len(edge):
+        near = frame.sights.of(edge)
+        near = near.take(frame.placed[near.other])
+        if (near.family >= 0).any() or not np.isin(near.other[earlier[near.other]], hinge).all():
+            return flap[:0]
+        edge = np.setdiff1d(near.other[~earlier[near.other]], flap)
+        flap = np.append(flap, edge)
+    return flap
 
 
 def _disagreeing(frame: Frame) -> int:
@@ -182,9 +218,11 @@ def _subsets(stations: list[int]) -> Iterator[frozenset[int]]:
 
 
 def _leading_guesses(frame: Frame) -> list[int]:
-    """The guesses that later stations were built on, the earliest first."""
+    """The guesses that later stations or orientations were built on, the earliest first."""
     near = frame.sights.of(np.flatnonzero(frame.guessed))
-    leading = np.unique(near.station[frame.placed_in[near.other] > frame.placed_in[near.station]])
+    then = frame.placed_in[near.station]
+    built_on = (frame.placed_in[near.other] > then) | (frame.turned_in[near.family] >= then)
+    leading = np.unique(near.station[built_on])
     return [int(station) for station in leading[np.argsort(frame.placed_in[leading])]]
 
 
@@ -193,7 +231,19 @@ def _moved(frame: Frame, position: Array) -> Flags:
     sights, shortest = frame.sights, np.full(frame.sights.count, np.inf)
     reach = abs(frame.position[sights.station] - frame.position[sights.other])
     np.fmin.at(shortest, sights.station, reach)
-    return np.asarray(abs(position - frame.position) > APART * shortest)
+    return np.asarray(abs(position - frame.position) > GROSS * shortest)
+
+
+def _independent_turns(frame: Frame, near: Sights) -> Array:
+    """The orientations, without those that rest on one station of `near` alone."""
+    sights, placed = frame.sights, frame.placed
+    held = (sights.family >= 0) & placed[sights.station] & placed[sights.other]
+    lines = np.bincount(sights.family[held], minlength=sights.families) // 2
+    near = near.take((near.family > 0) & placed[near.other])
+    first, count = runs(near.station * sights.families + near.family)
+    family, turn = near.family[first], frame.turn.copy()
+    turn[family[count == lines[family]]] = NOWHERE
+    return turn
 
 
 def _review(frame: Frame, found: Flags) -> None:
@@ -202,7 +252,7 @@ def _review(frame: Frame, found: Flags) -> None:
     doubted[frame.sights.station[abs(frame.misses(frame.sights)) > GROSS]] = True
     if (doubted & found).any():
         near = frame.sights.of(np.flatnonzero(doubted & found))
-        fixes = locate(near, frame.position, frame.turn)
+        fixes = locate(near, frame.position, _independent_turns(frame, near))
         single = np.isnan(fixes.rival)
         frame.position[fixes.station[single]] = fixes.position[single]
         frame.ambiguous[fixes.station[~single & ~fixes.conflict]] = True

@@ -80,6 +80,14 @@ def carry_heights(rows: Observations, coordinates: Floats) -> Floats:
     return _carry(rows, _rises(rows, coordinates[:, :2]), coordinates[:, 2])
 
 
+def height_misses(rows: Observations, coordinates: Floats) -> Floats:
+    """How far each height difference of any kind misses, as a share of its line's length."""
+    line = coordinates[rows.to] - coordinates[rows.at]
+    return np.asarray(
+        (line[:, 2] - _rises(rows, coordinates[:, :2])) / np.linalg.norm(line, axis=1)
+    )
+
+
 def height_origins(rows: Observations, heights: Floats) -> Ints:
     """One station of each part that is tied in height but has no height at all."""
     ties = rows.of_kind(Kind.HEIGHT_DIFF, Kind.ZENITH, Kind.SLOPE_DISTANCE)
@@ -100,10 +108,11 @@ def _sight_rises(rows: Observations, coordinates: Floats) -> Floats:
     return np.where(datum[rows.at] == datum[rows.to], rise, np.nan)
 
 
-def horizontal_lengths(rows: Observations, coordinates: Floats, level: bool) -> Floats:
+def horizontal_lengths(rows: Observations, coordinates: Floats, assumed: Floats | None) -> Floats:
     """The horizontal length that each row gives; else NaN.
 
-    With `level`, a slope distance that nothing reduces is taken as horizontal.
+    A slope distance that nothing else reduces is reduced with the `assumed` heights, if any, and
+    taken as horizontal where those are NaN.
     """
     lengths, line = _measured_lengths(rows), line_keys(rows.at, rows.to)
     spatial = rows.of_kind(Kind.SLOPE_DISTANCE, Kind.ZENITH)
@@ -112,6 +121,9 @@ def horizontal_lengths(rows: Observations, coordinates: Floats, level: bool) -> 
     if not spatial.any():
         return lengths
     rise, zenith = _sight_rises(rows, coordinates), _zeniths(rows)
-    by_slope = np.sqrt(rows.value**2 - (np.nan_to_num(rise) if level else rise) ** 2)
     by_zenith = np.where(abs(np.cos(zenith)) > STEEP, rise * np.tan(zenith), np.nan)
+    if assumed is not None:
+        guess = assumed[rows.to] + rows.to_height - assumed[rows.at] - rows.from_height
+        rise = np.where(np.isnan(rise), np.where(abs(guess) < rows.value, guess, 0), rise)
+    by_slope = np.sqrt(rows.value**2 - rise**2)
     return np.where(spatial, np.where(np.isnan(zenith), by_slope, by_zenith), lengths)

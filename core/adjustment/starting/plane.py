@@ -7,14 +7,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network.arrays import Array, Flags, Floats, Ints
-from .docking import Cluster, dock
+from .docking import Cluster, dock, merge
 from .frame import Frame
 from .graph import parts_of
-from .growth import Tick, grow
+from .growth import FIRM, Tick, grow
+from .loci import locate
 from .sights import NOWHERE, Sights
 
 ARBITRARY_BASE = 1000.0
 """Metres between the first two stations of a network that nothing gives a scale."""
+AUDITIONED = 12
+"""The lines that are examined as the base of the first cluster."""
+LARGE = 20
+"""Stations in a cluster after whose docking plain growth, which is quicker, is tried again."""
+REMEMBERED = 50
+"""The latest clusters that a new one is tried against. Each takes arrays of the network's size."""
 
 
 def _seeds(sights: Sights) -> Ints:
@@ -25,14 +32,35 @@ def _seeds(sights: Sights) -> Ints:
     return order[sights.station[order] > sights.other[order]]
 
 
-def _cluster(sights: Sights, seed: int, tick: Tick) -> Cluster:
-    """The figure that grows from one line, laid along the north axis."""
-    scaled = bool(np.isfinite(sights.length[seed]))
+def _base(sights: Sights, seed: int) -> Frame:
+    """A frame that holds one line, laid along the north axis."""
+    scaled = np.isfinite(sights.length[seed])
     position = np.full(sights.count, NOWHERE)
     position[sights.other[seed]] = 0
     position[sights.station[seed]] = sights.length[seed] if scaled else ARBITRARY_BASE
-    start = Frame(sights if scaled else sights.without_lengths(), position, northed=False)
-    frame = grow(start, tick, mirror_free=True)
+    return Frame(sights if scaled else sights.without_lengths(), position, northed=False)
+
+
+def _firm_first(sights: Sights, seeds: Ints) -> Ints:
+    """The seeds, led by one that is no side of a sliver, whose error the whole figure would get."""
+    scaled = np.isfinite(sights.length[seeds])
+    alike = (scaled == scaled[:1]).sum()
+    for index in range(0, alike, 1 + alike // AUDITIONED):
+        seed = seeds[index]
+        if sights.family[seed] >= 0 and np.isfinite(sights.length[seed]):
+            break
+        frame = _base(sights, seed)
+        ends = np.flatnonzero(frame.placed)
+        near = frame.sights.of(frame.place(ends, frame.position[ends]))
+        if (locate(near, frame.position, frame.turn).strength > FIRM).any():
+            return np.append(seed, np.delete(seeds, index))
+    return seeds
+
+
+def _cluster(sights: Sights, seed: int, tick: Tick) -> Cluster:
+    """The figure that grows from one line."""
+    scaled = bool(np.isfinite(sights.length[seed]))
+    frame = grow(_base(sights, seed), tick, mirror_free=True)
     line = frame.position[sights.station] - frame.position[sights.other]
     scales = (sights.length / abs(line))[np.isfinite(sights.length / abs(line))]
     scale = np.median(scales) if len(scales) and not scaled else 1.0
@@ -41,11 +69,26 @@ def _cluster(sights: Sights, seed: int, tick: Tick) -> Cluster:
     return Cluster(frame.position * scale, frame.turn, frame.ambiguous, len(scales) > 0, handed)
 
 
+def _absorb(cluster: Cluster, earlier: list[Cluster]) -> tuple[Cluster, list[Cluster]]:
+    """The cluster with all that merge with it, and the list with it in their place."""
+    apart = []
+    for other in reversed(earlier[-REMEMBERED:]):
+        merged = merge(other, cluster)
+        if merged is None:
+            apart.append(other)
+        else:
+            cluster = merged
+    return cluster, [*reversed(apart), cluster]
+
+
 def _clusters(sights: Sights, tick: Tick) -> Iterator[Cluster]:
-    """Clusters from every line that no earlier cluster holds."""
-    seeds = _seeds(sights)
+    """Clusters from every line that no earlier cluster holds, merged with those they overlap."""
+    seeds = _firm_first(sights, _seeds(sights))
+    earlier: list[Cluster] = []
     while len(seeds):
         cluster = _cluster(sights, seeds[0], tick)
+        if (~np.isnan(cluster.position)).sum() > 2:
+            cluster, earlier = _absorb(cluster, earlier)
         inside = ~np.isnan(cluster.position)
         held = inside[sights.station[seeds]] & inside[sights.other[seeds]]
         if inside.sum() == 2:  # A bare length can be a poorer seed than the same line's heading.
@@ -73,7 +116,7 @@ def _dock_clusters(frame: Frame, halves: Floats, parts: Ints, invent: bool, tick
             continue
         if dock(cluster, frame, halves, anyhow=False):
             docked = True
-            if len(members) > 2:
+            if len(members) > LARGE:
                 break
         elif adrift[members[0]] and len(members) > loose.get(parts[members[0]], (0,))[0]:
             loose[parts[members[0]]] = len(members), cluster

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.model import Kind, Observations
-from .groups import middle_rows, rows_of, runs
+from .groups import middle_rows, runs
+from .heights import height_misses
 from .loci import APART, MOST_LOCI
 
 CLOSE = 1e-3
 """The share of a slope distance by which it may miss and still agree."""
+TIE = 0.1
+"""Figures whose costs differ by less fit equally well."""
+TRIED_GUESSES = 12
+"""The guesses whose other side is tried. Any later ones count as ambiguous."""
 
 
 class Spheres(NamedTuple):
@@ -72,8 +78,8 @@ def _on_plumb_line(centres: Floats, radii: Floats, plane: Floats) -> Floats:
     return np.dstack([np.broadcast_to(plane[:, None], (*height.shape, 2)), height])
 
 
-def trilaterate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Flags]:
-    """The stations that complete ones fix, their places, and whether another place fits too."""
+def trilaterate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Floats]:
+    """The stations that complete ones fix, their places, and another that fits as well, or NaN."""
     station, centres, radii = _tabulate(spheres, coordinates)
     known = coordinates[station]
     crossings = np.where(np.isnan(known[:, None, :1]), _of_three(centres, radii), np.nan)
@@ -85,27 +91,58 @@ def trilaterate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Fl
     least = costs.min(axis=1, keepdims=True)
     best = places[np.arange(len(station)), (costs <= least + 1e-9).argmax(axis=1)]
     away = np.linalg.norm(places - best[:, None], axis=2) / np.fmin.reduce(radii, axis=1)[:, None]
-    tied = ((costs < least + 0.02 + np.minimum(2 * least, 0.4)) & (away > APART / 5)).any(axis=1)
+    tied = (costs < least + 0.02 + np.minimum(2 * least, 0.4)) & (away > APART / 5)
+    rival = places[np.arange(len(station)), np.where(tied, costs, np.inf).argmin(axis=1)]
+    rival[~tied.any(axis=1)] = np.nan
     found = np.isfinite(least[:, 0])
-    return station[found], best[found], tied[found]
+    return station[found], best[found], rival[found]
 
 
-def grow_in_space(spheres: Spheres, coordinates: Floats) -> tuple[Floats, Flags]:
-    """Trilaterate outwards. Of two equal places the upper is taken, and marked as ambiguous."""
-    coordinates, ambiguous = coordinates.copy(), np.zeros(len(coordinates), bool)
+def _grow(
+    spheres: Spheres, coordinates: Floats, flipped: frozenset[int], tick: Callable[[], None]
+) -> tuple[Floats, list[int]]:
+    """The figure and its guesses. These take the upper place, unless they are in `flipped`."""
+    coordinates = coordinates.copy()
+    guesses: list[int] = []
     while True:
-        station, place, tied = trilaterate(spheres, coordinates)
+        tick()
+        station, place, rival = trilaterate(spheres, coordinates)
         if not len(station):
-            return coordinates, ambiguous
-        if tied.all():  # Guess only stations that say nothing about each other.
-            near = spheres.take(rows_of(spheres.station, station))
-            later = near.station[np.isin(near.other, station) & (near.other < near.station)]
-            chosen = ~np.isin(station, later)
-        else:
-            chosen = ~tied
-        built_on = np.isin(station, spheres.station[ambiguous[spheres.other]])
+            return coordinates, guesses
+        chosen = np.isnan(rival[:, 0])
+        if not chosen.any():  # Guess one station, and all on which nothing else depends.
+            waiting = spheres.station[np.isnan(coordinates).any(axis=1)[spheres.other]]
+            chosen = ~np.isin(station, waiting) | (station == station[0])
+            guesses += station[chosen].tolist()
+            place = np.where(np.isin(station, list(flipped))[:, None], rival, place)
         coordinates[station[chosen]] = place[chosen]
-        ambiguous[station[chosen]] = (tied | built_on)[chosen]
+
+
+def _cost(spheres: Spheres, rows: Observations, coordinates: Floats) -> float:
+    line = coordinates[spheres.station] - coordinates[spheres.other]
+    line[:, 2] -= spheres.lift
+    miss = np.append(
+        np.linalg.norm(line, axis=1) / spheres.radius - 1, height_misses(rows, coordinates)
+    )
+    return float(np.nansum(miss**2 / (miss**2 + CLOSE**2)))
+
+
+def grow_in_space(
+    rows: Observations, coordinates: Floats, tick: Callable[[], None]
+) -> tuple[Floats, Flags]:
+    """Trilaterate outwards; also return the stations that fit as well on the other side."""
+    spheres, flipped = spheres_of(rows), frozenset[int]()
+    best, guesses = _grow(spheres, coordinates, flipped, tick)
+    ambiguous = np.zeros(len(best), bool)
+    ambiguous[guesses[TRIED_GUESSES:]] = True
+    for guess in guesses[:TRIED_GUESSES]:
+        trial = _grow(spheres, coordinates, flipped | {guess}, tick)[0]
+        gain = _cost(spheres, rows, best) - _cost(spheres, rows, trial)
+        if gain > TIE:
+            best, flipped = trial, flipped | {guess}
+        elif gain > -TIE:
+            ambiguous |= np.linalg.norm(trial - best, axis=1) > CLOSE * np.median(spheres.radius)
+    return best, ambiguous
 
 
 def _triangle(spheres: Spheres, open_stations: Flags) -> Floats | None:
@@ -124,16 +161,19 @@ def _triangle(spheres: Spheres, open_stations: Flags) -> Floats | None:
     return local
 
 
-def dock_in_space(spheres: Spheres, coordinates: Floats) -> tuple[Floats, Flags]:
+def dock_in_space(
+    rows: Observations, coordinates: Floats, tick: Callable[[], None]
+) -> tuple[Floats, Flags]:
     """Trilaterate a figure in its own frame and fit it, or its mirror image, to the known points.
 
     It stays out unless it shares three stations, or all there are, with the complete ones.
     """
     complete, nothing = ~np.isnan(coordinates).any(axis=1), np.zeros(len(coordinates), bool)
+    spheres = spheres_of(rows)
     start = _triangle(spheres, np.isnan(coordinates).all(axis=1))
     if start is None:
         return coordinates, nothing
-    local = grow_in_space(spheres._replace(lift=0 * spheres.lift), start)[0]
+    local = grow_in_space(replace(rows, from_height=rows.to_height), start, tick)[0]
     inside, known = ~np.isnan(local[:, 0]), ~np.isnan(coordinates).all(axis=1)
     common = inside & complete
     if inside.sum() < 4 or (common.sum() < 3 and (known & ~common)[spheres.station].any()):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -15,7 +17,10 @@ from .groups import middle_rows
 from .heights import carry_heights, height_origins, horizontal_lengths
 from .plane import place_in_plane
 from .sights import sights_of
-from .space import dock_in_space, grow_in_space, spheres_of
+from .space import dock_in_space, grow_in_space
+
+PASSES = 3
+"""How often the work is done when slope distances had to be reduced with assumed heights."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ class _Work:
         self.rows, self.needed, self.progress = rows, needed, progress
         self.found, self.ambiguous = np.array(given, float), np.zeros(len(given), bool)
         self.share = 0.0
+        self.assumed: Floats = np.full(len(given), np.nan)
+        self.levelled = False
 
     def missing(self) -> Flags:
         return np.asarray(self.needed & np.isnan(self.found))
@@ -62,7 +69,8 @@ class _Work:
 
     def plane(self, invent: bool = False, level: bool = False) -> None:
         if self.missing()[:, :2].any():
-            lengths = horizontal_lengths(self.rows, self.found, level)
+            self.levelled |= level
+            lengths = horizontal_lengths(self.rows, self.found, self.assumed if level else None)
             sights = sights_of(self.rows, lengths, len(self.found))
             self.found[:, :2], unsure = place_in_plane(
                 sights, self.found[:, :2], invent, self.report
@@ -70,33 +78,54 @@ class _Work:
             self.ambiguous |= unsure
 
     def space(self) -> None:
-        self.found, unsure = grow_in_space(spheres_of(self.rows), self.found)
-        self.ambiguous |= unsure
+        if self.rows.of_kind(Kind.SLOPE_DISTANCE).any():
+            self.found, unsure = grow_in_space(self.rows, self.found, self.report)
+            self.ambiguous |= unsure
 
     def figure_in_space(self) -> None:
         """For slope distances alone: anything that knows the vertical forbids tilting a figure."""
         if self.rows.of_kind(Kind.SLOPE_DISTANCE, Kind.CONTROL).all():
-            self.found, unsure = dock_in_space(spheres_of(self.rows), self.found)
+            self.found, unsure = dock_in_space(self.rows, self.found, self.report)
             self.ambiguous |= unsure
+
+    def plane_with_any_datum(self) -> None:
+        """Slope distances may still fix a part through space, so then its datum has to wait."""
+        self.plane(invent=not self.rows.of_kind(Kind.SLOPE_DISTANCE).any())
+
+    def plane_despite_slopes(self, level: bool) -> None:
+        if self.rows.of_kind(Kind.SLOPE_DISTANCE).any():
+            self.plane(invent=True, level=level)
 
     def advance(self) -> bool:
         """Take the first step that finds anything; the later ones assume ever more."""
-        bare_slopes = self.rows.of_kind(Kind.SLOPE_DISTANCE).any()
         before = np.isnan(self.found).sum()
-        for step in (
+        steps: tuple[Callable[[], None], ...] = (
             self.heights,
-            lambda: self.plane(invent=not bare_slopes),
+            self.plane_with_any_datum,
             self.space,
             self.figure_in_space,
-            lambda: bare_slopes and self.plane(invent=True),
-            lambda: bare_slopes and self.plane(invent=True, level=True),
+            partial(self.plane_despite_slopes, level=False),
+            partial(self.plane_despite_slopes, level=True),
             self.height_datum,
-        ):
+        )
+        for step in steps:
             self.report()
             step()
             if np.isnan(self.found).sum() < before:
                 return True
         return False
+
+    def run(self) -> None:
+        """Find all there is to find; again with the new heights, if some had to be assumed."""
+        self.control()
+        given = self.found
+        for _ in range(PASSES):
+            self.found, self.ambiguous = given.copy(), np.zeros(len(given), bool)
+            while self.missing().any() and self.advance():
+                continue
+            if not self.levelled or self.missing().any():
+                break
+            self.assumed = self.found[:, 2]
 
 
 def starting_values(
@@ -110,9 +139,7 @@ def starting_values(
     work = _Work(observations, coordinates, needed, progress)
     wanted = work.missing()
     if wanted.any():
-        work.control()
-    with np.errstate(all="ignore"):  # NaN stands for "not known yet" throughout.
-        while work.missing().any() and work.advance():
-            continue
+        with np.errstate(all="ignore"):  # NaN stands for "not known yet" throughout.
+            work.run()
     found = np.where(wanted & np.isfinite(work.found), work.found, coordinates)
     return Start(found, work.ambiguous & wanted.any(axis=1))
