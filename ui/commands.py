@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionDialog
-from qgis.PyQt.QtCore import QSize, QUrl
+from qgis.PyQt.QtCore import QSize, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolBar, QToolButton
 
@@ -47,12 +47,18 @@ class Commands:
         self._add("import", tr("Import instrument files, tables or Gama XML"), self.import_files)
         self.examples = self._add_examples()
         self.toolbar.addSeparator()
-        for name, values, tip in (
-            ("fixed", FIXED, tr("Make the selected stations fixed")),
-            ("datum", DATUM, tr("Make the selected stations datum stations of a free network")),
-            ("free", FREE, tr("Make the selected stations free. Any sigmas of theirs stay.")),
+        self._add_marks()
+
+    def _add_marks(self) -> None:
+        for name, values, text, tip in (
+            ("fixed", FIXED, tr("Fixed"), tr("Make the selected stations fixed")),
+            ("datum", DATUM, tr("Datum"), tr("Make the selected stations the datum stations")),
+            ("free", FREE, tr("Free"), tr("Make the selected stations free. Their sigmas stay.")),
         ):
-            self._add(name, tip, partial(dock.marker.stations, values))
+            self._add(name, tip, partial(self.dock.marker.stations, values))
+            self.actions[name].setIconText(text)
+            button = self.toolbar.widgetForAction(self.actions[name])
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
     def new_network(self) -> None:
         path = self._ask_input_file()

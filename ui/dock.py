@@ -71,6 +71,7 @@ class Dock(QgsDockWidget):
         return current
 
     def run(self, page: Page) -> None:
+        self.save()
         try:
             compute, path = page.work(), page.output_path()
         except NirengiError as error:

@@ -22,7 +22,7 @@ from ..plugin.settings import Settings
 from .forms import OptionsForm
 from .layers import LayerRow, input_layers
 from .mapping import MappingDialog
-from .widgets import Note, column, form, holding, qgis_icon, tool_button
+from .widgets import Note, column, holding, qgis_icon, tool_button
 
 
 class InputPanel(QWidget):
@@ -35,16 +35,17 @@ class InputPanel(QWidget):
         self.mappings: dict[str, dict[str, str]] = {}
         self.watcher = Watcher(self.snapshot, self)
         self.status = Note()
+        self._watched: list[QgsVectorLayer] = []
         section = {option.name: option.section for option in describe(InputOptions)}["axes"]
         self.form = OptionsForm(InputOptions, folded={"crs": section})
         self.form.editors["crs"].setPlaceholderText(tr("That of the station layer"))
         self.stations = self._row(STATION_FIELDS, tr("The stations: points, or a plain table."))
         self.tables: list[LayerRow] = []
         self._tables = column()
-        layers = form()
-        layers.addRow(tr("Stations"), self.stations)
-        layers.addRow(tr("Observations"), holding(self._tables))
-        self.setLayout(column(holding(layers), self.status, self.form))
+        self.form.section().insertRow(0, tr("Stations"), self.stations)
+        self.form.section().insertRow(1, tr("Observations"), holding(self._tables))
+        self.form.section().insertRow(2, self.status)
+        self.setLayout(column(self.form))
         self.form.edited.connect(self._changed)
         self.watcher.read.connect(self._show_state)
         self._choose("", [])
@@ -87,7 +88,7 @@ class InputPanel(QWidget):
         self.mappings = settings.mappings
         self.form.load(settings.input)
         self._choose(settings.stations, settings.observations)
-        self.refresh()
+        self._watch()
 
     def store(self, settings: Settings) -> None:
         settings.stations = self.stations.key
@@ -98,14 +99,19 @@ class InputPanel(QWidget):
         """Follow the project's layers."""
         for chooser in (self.stations, *self.tables):
             chooser.refill()
-        self._watch()
+        if self._chosen() != self._watched:
+            self._watch()
 
     def suggest(self) -> None:
-        """While nothing is chosen, offer the layers whose columns leave no doubt."""
+        """While nothing is chosen, offer the layers whose columns leave no doubt.
+
+        This is no edit to be saved: it also happens while a project is half read.
+        """
         if not any(chooser.key for chooser in (self.stations, *self.tables)):
             stations, observations = likely_input(input_layers())
             if observations is not None:
-                self.use(stations, [observations])
+                self._choose("" if stations is None else stations.id(), [observations.id()])
+                self._watch()
 
     def _check_choice(self, any_chosen: bool) -> None:
         if any(chooser.lost() for chooser in (self.stations, *self.tables)):
@@ -166,11 +172,16 @@ class InputPanel(QWidget):
         self.edited.emit()
 
     def _watch(self) -> None:
+        self._watched = self._chosen()
+        self.watcher.watch(self._watched)
+
+    def _chosen(self) -> list[QgsVectorLayer]:
         layers = [self.station_layer(), *self.observation_layers()]
-        self.watcher.watch([layer for layer in layers if layer is not None])
+        return [layer for layer in layers if layer is not None]
 
     def _show_state(self) -> None:
-        self.status.say(_summary(self.watcher.state or InputState()))
+        state = self.watcher.state or InputState()
+        self.status.say(_summary(state), notice=state.error is not None and bool(self._watched))
 
 
 def _summary(state: InputState) -> str:

@@ -1,4 +1,4 @@
-"""The menu and the toolbar. The dock, and with it numpy and the engine, loads on first use."""
+"""The menu and the toolbar button. The dock, which needs numpy, loads on first use."""
 
 from __future__ import annotations
 
@@ -21,9 +21,7 @@ class Menu:
         self.dock: Any = None
         self.actions: dict[str, Any] = {}
         self.menu = iface.pluginMenu().addMenu(icon("nirengi"), "Nirengi")
-        self.toolbar = iface.addToolBar("Nirengi")
-        self.toolbar.setObjectName("NirengiToolbar")
-        self.toolbar.addAction(self._add("nirengi", tr("Geodetic networks"), self._toggle))
+        iface.addToolBarIcon(self._add("nirengi", tr("Geodetic networks"), self._toggle))
         self.actions["nirengi"].setCheckable(True)
         self.actions["nirengi"].setToolTip(tr("Nirengi: adjust and analyse geodetic networks"))
         self._add("new", tr("New network…"), self._command("new_network"))
@@ -54,9 +52,8 @@ class Menu:
             self.iface.removeDockWidget(self.dock)
             self.dock.deleteLater()
         self.iface.pluginMenu().removeAction(self.menu.menuAction())
-        self.iface.mainWindow().removeToolBar(self.toolbar)
+        self.iface.removeToolBarIcon(self.actions["nirengi"])
         self.menu.deleteLater()
-        self.toolbar.deleteLater()
         self.dock = None
 
     def _add(self, name: str, text: str, triggered: Callable[[], None]) -> Any:

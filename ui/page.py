@@ -59,7 +59,7 @@ class Page(QWidget):
         self.analysis, self.dock = analysis, dock
         self.iface, self.inputs = dock.iface, dock.inputs
         self.form = OptionsForm(analysis.options, self.hidden)
-        self.panel = ResultPanel(self.iface, analysis.name)
+        self.panel = ResultPanel(self.iface, analysis)
         self.output = _output_file()
         self._grid = Note()
         self._extras, self._buttons = column(), row()

@@ -7,9 +7,10 @@ from dataclasses import asdict
 from typing import Any
 
 from qgis.core import QgsLayerTreeGroup, QgsProject
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QCheckBox, QSplitter, QWidget
 
+from ..core.analyses.analysis import Analysis
 from ..core.network.errors import FileError, NirengiError
 from ..core.network.language import tr
 from ..core.network.options import Options
@@ -26,16 +27,17 @@ from .widgets import Combo, Note, column, holding, row, tooltip
 class ResultPanel(QWidget):
     """One analysis's last result."""
 
-    def __init__(self, iface: Any, analysis: str) -> None:
+    def __init__(self, iface: Any, analysis: Analysis) -> None:
         super().__init__()
-        self.iface, self._analysis = iface, analysis
+        self.iface, self._analysis = iface, analysis.name
         self.result: Result | None = None
-        self.notice, self.verdict, self.view = Note(notice=True), VerdictView(), TableView()
+        self.notice, self.verdict, self.view = Note(), VerdictView(analysis.options), TableView()
         self.chooser, self.all_columns = Combo(), QCheckBox(tr("All columns"))
-        self.exaggeration = Exaggeration(analysis)
+        self.exaggeration = Exaggeration(analysis.name)
         self._buttons = holding(row())
         self.record: Record | None = None
         """What the result's file says of the run. It outlives `result`, with the project."""
+        self._fitting = QTimer(self, singleShot=True, interval=0, timeout=self._fit)
         self._arrange()
         self._connect()
         self.show_result(None)
@@ -63,14 +65,24 @@ class ResultPanel(QWidget):
             notes.append(tr("The input has changed since this result."))
         if self.record is not None and not _same(options, self.record.options):
             notes.append(tr("The options have changed since this result."))
-        self.notice.say(" ".join(notes))
+        self.notice.say(" ".join(notes), notice=True)
 
     def show_refusal(self, error: NirengiError | None) -> None:
         """Put a refusal above the earlier verdict, or with None take it away."""
         said = self.result or self.record
         self.verdict.present(said.verdict if said else (), said.warnings if said else (), error)
         self._tables.setVisible(self.chooser.count() > 0)
-        self._splitter.setSizes([3000, 1000] if error else [2000, 3000])
+        self._fitting.start()
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._fitting.start()
+
+    def _fit(self) -> None:
+        """The verdict takes the height that its text needs, up to about half."""
+        whole = sum(self._splitter.sizes())
+        needed = min(int(self.verdict.document().size().height()) + 8, whole * 11 // 20)
+        self._splitter.setSizes([needed, whole - needed])
 
     def show_table(self, name: str | None) -> None:
         """Turn to a table of the result, or to its first."""

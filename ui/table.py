@@ -22,16 +22,17 @@ _ROWS_MEASURED = 40
 
 
 class TableModel(QAbstractTableModel):
-    """`order` holds the table's row for each row on screen."""
+    """`order` holds the table's row for each row on screen: at first the flagged, worst first."""
 
     def __init__(self, table: Table, angles: str, brief: bool) -> None:
         super().__init__()
         self.table, self.angles = table, angles
         self.columns = [c for c in table.columns if c.brief and brief] or list(table.columns)
-        self.order = np.arange(len(table))
         self._shown = [table.shown(column.name, angles) for column in self.columns]
         self._units = [table.unit(column.name, angles) for column in self.columns]
         self._flagged = flagged(table)
+        worst = np.nan_to_num(np.abs(table.data.get("w", 0.0))) * self._flagged
+        self.order = np.lexsort((-worst, ~self._flagged))
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)

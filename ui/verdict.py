@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtWidgets import QTextBrowser
 
+from ..core.formats.raw import InputOptions
 from ..core.network.errors import NirengiError, Problem
 from ..core.network.language import tr
+from ..core.network.options import Option, Options, describe
 from ..core.network.tables import Finding
 from ..plugin.compat import icon_path
 
@@ -23,8 +27,9 @@ class VerdictView(QTextBrowser):
 
     pointed = pyqtSignal(tuple)
 
-    def __init__(self) -> None:
+    def __init__(self, options: type[Options]) -> None:
         super().__init__()
+        self._options = (*describe(InputOptions), *describe(options))
         self._refusal: NirengiError | None = None
         self.setOpenLinks(False)
         self.setMinimumHeight(3 * self.fontMetrics().height())
@@ -40,13 +45,40 @@ class VerdictView(QTextBrowser):
         if refusal is not None:
             kept = f"<hr>{_text(tr('The earlier result is kept:'))}" if lines else ""
             lines.insert(0, _line("failed", _refusal(refusal) + kept))
-        self.setHtml(f'<table cellspacing="0" cellpadding="2">{"".join(lines)}</table>')
+        rows = without_flags("".join(lines), self._options)
+        self.setHtml(f'<table cellspacing="0" cellpadding="2">{rows}</table>' if rows else "")
 
     def _follow(self, link: QUrl) -> None:
         if self._refusal is not None:
             key = link.path()
             culprit = self._refusal if key == "all" else self._refusal.problems[int(key)]
             self.pointed.emit(culprit.origins)
+
+
+def without_flags(html: str, options: Sequence[Option]) -> str:
+    """The engine names options as the command line does; here they go by their labels."""
+    for option in options:
+        html = re.sub(rf" \({option.flag}( [^()]*)?\)", partial(_aside, option), html)
+        html = re.sub(rf"(?<![\w-]){option.flag}(?![\w-])( \w+)?", partial(_named, option), html)
+    return html
+
+
+def _aside(option: Option, found: re.Match[str]) -> str:
+    """A flag in brackets, which says nothing new if the label has just been named."""
+    before = found.string[max(found.start() - len(option.label) - 20, 0) : found.start()]
+    choice = (option.choices or {}).get((found[1] or "").strip())
+    if choice:
+        return f" ({_label(option, choice)})"
+    return "" if escape(option.label).lower() in before.lower() else f" ({_label(option)})"
+
+
+def _named(option: Option, found: re.Match[str]) -> str:
+    choice = (option.choices or {}).get((found[1] or "").strip())
+    return _label(option, choice) if choice else _label(option) + (found[1] or "")
+
+
+def _label(option: Option, choice: str = "") -> str:
+    return f"<i>{escape(f'{option.label}: {choice}' if choice else option.label)}</i>"
 
 
 def _text(text: str) -> str:

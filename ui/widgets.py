@@ -19,6 +19,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+_NOTICE = "QLabel { background: rgba(230, 159, 0, 70); padding: 4px; }"
+
 
 class Combo(QComboBox):
     """A drop-down whose longest entry widens its list, and not the dock."""
@@ -37,15 +39,14 @@ class Combo(QComboBox):
 class Note(QLabel):
     """Wrapped plain text that takes no room while it is empty."""
 
-    def __init__(self, notice: bool = False) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.setWordWrap(True)
         self.setTextFormat(Qt.TextFormat.PlainText)
-        if notice:
-            self.setStyleSheet("QLabel { background: rgba(230, 159, 0, 70); padding: 4px; }")
         self.hide()
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, notice: bool = False) -> None:
+        self.setStyleSheet(_NOTICE if notice else "")
         self.setText(text)
         self.setVisible(bool(text))
 

@@ -48,7 +48,7 @@ def input_style(schema: Schema, properties: Mapping[str, str], count: int) -> st
     layer = blank_layer(schema)
     for key, value in properties.items():
         layer.setCustomProperty(key, value)
-    _describe_fields(layer)
+    _describe_fields(layer, schema.fields)
     if schema.geometry:
         _dress_stations(layer, styles.crowding(count))
     else:
@@ -81,11 +81,11 @@ def _drop_downs() -> dict[str, dict[str, str]]:
     }
 
 
-def _describe_fields(layer: QgsVectorLayer) -> None:
+def _describe_fields(layer: QgsVectorLayer, kinds: Mapping[str, type]) -> None:
     drop_downs = _drop_downs()
     layer.setEditorWidgetSetup(0, QgsEditorWidgetSetup("Hidden", {}))
-    for index, name in enumerate(layer.fields().names()[1:], start=1):
-        layer.setEditorWidgetSetup(index, _widget(name, drop_downs))
+    for index, name in enumerate(kinds, start=1):
+        layer.setEditorWidgetSetup(index, _widget(name, kinds[name], drop_downs))
         if name in _UNITS:
             layer.setFieldAlias(index, f"{name} ({_UNITS[name]})")
         if name in ("id", "type", "from"):
@@ -96,13 +96,15 @@ def _describe_fields(layer: QgsVectorLayer) -> None:
             layer.setDefaultValueDefinition(index, QgsDefaultValue("true"))
 
 
-def _widget(name: str, drop_downs: Mapping[str, Mapping[str, str]]) -> QgsEditorWidgetSetup:
+def _widget(
+    name: str, kind: type, drop_downs: Mapping[str, Mapping[str, str]]
+) -> QgsEditorWidgetSetup:
     if name in drop_downs:
         entries = [{label: value} for label, value in drop_downs[name].items()]
         return QgsEditorWidgetSetup("ValueMap", {"map": entries})
     if name in ("from", "to", "back", "group", "epoch"):
         return QgsEditorWidgetSetup("UniqueValues", {"Editable": True})
-    return QgsEditorWidgetSetup("CheckBox" if name == "enabled" else "TextEdit", {})
+    return QgsEditorWidgetSetup("CheckBox" if kind is bool else "TextEdit", {})
 
 
 def _arrange_form(layer: QgsVectorLayer, names: Sequence[str]) -> None:

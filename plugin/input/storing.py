@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 
+from ...core.formats.export import input_tables
 from ...core.formats.raw import InputOptions
 from ...core.geodesy.systems import system
 from ...core.network.arrays import Floats
@@ -59,8 +60,6 @@ def create_network(path: Path | str, crs: str) -> None:
 
 def store_network(network: Network, path: Path | str, progress: Progress = silent) -> None:
     """Replace the file's network, wholly or not at all, and leave its other layers alone."""
-    from ...core.formats.export import input_tables
-
     progress(0.0, tr("Writing the layers"))
     crs, (stations, observations) = network.crs, input_tables(network)
     cells = station_cells(stations, _is_geocentric(crs))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ...core.formats.cells import text_of, truth_of
 from ...core.formats.fields import CONTRACT_FIELDS, STATION_FIELDS, Field
 
 Columns = Mapping[str, Sequence[object]]
 
 _DRAWN = ("east", "north", "longitude", "latitude")
 _GEOCENTRIC = ("x", "y", "z")
+_RESERVED = ("fid", "geom")
 _RARE = ("key", "correlations")
 
 
@@ -35,17 +35,16 @@ def station_cells(columns: Columns, geocentric: bool) -> Cells:
 
 def observation_cells(columns: Columns) -> Cells:
     fields = [f for f in CONTRACT_FIELDS if f.name not in _RARE or f.name in columns]
-    cells = _cells({name: c for name, c in columns.items() if name != "enabled"}, fields)
+    cells = _cells(columns, fields)
     states = columns.get("enabled", [True] * len(cells))
-    enabled = [truth_of(text_of(state)) is not False for state in states]
-    return Cells({**cells.kinds, "enabled": bool}, {**cells.columns, "enabled": enabled})
+    kind = bool if all(isinstance(state, bool) for state in states) else str
+    return Cells({**cells.kinds, "enabled": kind}, {**cells.columns, "enabled": states})
 
 
 def _cells(columns: Columns, fields: Sequence[Field]) -> Cells:
+    """A numeric field holds text where the angles are written in degrees, minutes and seconds."""
+    named = {f"{name}_" if name.lower() in _RESERVED else name: c for name, c in columns.items()}
     kinds: dict[str, type] = {field.name: float if field.numeric else str for field in fields}
-    plain: dict[str, Sequence[object]] = {}
-    for name, cells in columns.items():
-        plain[name] = [None if cell == "" else cell for cell in cells]
-        textual = any(isinstance(cell, str) for cell in plain[name])
-        kinds[name] = str if textual else kinds.get(name, float)
-    return Cells(kinds, plain)
+    for name, cells in named.items():
+        kinds[name] = str if str in set(map(type, cells)) else kinds.get(name, float)
+    return Cells(kinds, named)

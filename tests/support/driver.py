@@ -35,7 +35,8 @@ class Driver:
     def dock(self):
         """The dock, opened with the toolbar's button if need be."""
         if self.menu.dock is None:
-            self.click(self.menu.toolbar.widgetForAction(self.menu.actions["nirengi"]))
+            self.pause()
+            self.click(self.iface.pluginToolBar().widgetForAction(self.menu.actions["nirengi"]))
         return self.menu.dock
 
     def pause(self, seconds=0.05):

@@ -1,0 +1,142 @@
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from nirengi.core.formats.raw import InputOptions
+from nirengi.core.network.errors import CancelledError, FileError
+from nirengi.core.network.model import Kind, Network, Observations, Stations
+from nirengi.plugin.input import LayerSource, read_layers
+from nirengi.plugin.input.storing import (
+    create_network,
+    is_loaded,
+    load_network,
+    store_network,
+    stored_options,
+)
+from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayerUtils
+from qgis.gui import QgsAttributeForm
+from qgis.PyQt.QtWidgets import QLabel
+
+pytestmark = pytest.mark.usefixtures("qgis_new_project")
+NAMES = ["007", "=1+1", "<b>'\"", "nowhere"]
+PLACES = {
+    "": [1000.1234, 2000.5678, 30.0],
+    "EPSG:5254": [541060.418, 4447520.773, 612.305],
+    "EPSG:5254+5773": [541060.418, 4447520.773, 612.305],
+    "EPSG:2263": [300000.123, 60000.456, 12.3],
+    "EPSG:4326": [0.5, 0.7, 100.0],
+    "EPSG:4978": [-4250323.82, 2871048.68, -3778696.05],
+}
+
+
+def network_in(crs, angles="gon"):
+    coordinates = np.array(PLACES[crs]) * [[1], [1.00001], [1.00002], [np.nan]]
+    fixed = [[True] * 3, [False] * 3, [False] * 3, [False] * 3]
+    rows = Observations.of(
+        [Kind.DIRECTION, Kind.ANGLE, Kind.SLOPE_DISTANCE],
+        at=[0, 1, 2],
+        to=[1, 2, 3],
+        back=[-1, 0, -1],
+        value=[1.2345678, 5.4321, 123.4567],
+        sigma=[1e-5, np.nan, 0.002],
+        enabled=[True, False, True],
+    )
+    return Network(Stations.of(NAMES, coordinates=coordinates, fixed=fixed), rows, crs, angles)
+
+
+def read_back(stations, observations, options=None):
+    options = options or stored_options(observations)
+    return read_layers(LayerSource.of(stations), [LayerSource.of(observations)], options)
+
+
+@pytest.mark.parametrize(
+    ("crs", "angles"), list(zip(PLACES, ["gon", "dms", "packed", "deg", "gon", "gon"]))
+)
+def test_a_stored_network_reads_back_as_it_was(tmp_path, crs, angles):
+    network = network_in(crs, angles)
+    store_network(network, tmp_path / "n.gpkg")
+    again = read_back(*load_network(tmp_path / "n.gpkg", QgsProject.instance()))
+
+    assert (again.crs, again.warnings, again.stations.id.tolist()) == (crs, (), NAMES)
+    np.testing.assert_allclose(again.stations.coordinates, network.stations.coordinates, 1e-13)
+    assert (again.stations.fixed == network.stations.fixed).all()
+    for name in ("kind", "at", "to", "back", "value", "sigma", "enabled"):
+        now, before = (getattr(n.observations, name).astype(float) for n in (again, network))
+        np.testing.assert_allclose(now, before, rtol=1e-9)
+
+
+def test_one_component_of_a_vector_stays_switched_off(tmp_path):
+    rows = Observations.of(
+        [Kind.VECTOR] * 3, component=[0, 1, 2], at=0, to=1, value=1, enabled=[True, False, True]
+    )
+    store_network(replace(network_in(""), observations=rows), tmp_path / "n.gpkg")
+    again = read_back(*load_network(tmp_path / "n.gpkg", QgsProject.instance()))
+    assert again.observations.enabled.tolist() == [True, False, True]
+
+
+def test_reading_stored_angles_in_another_unit_is_said(tmp_path):
+    store_network(network_in("", "deg"), tmp_path / "n.gpkg")
+    layers = load_network(tmp_path / "n.gpkg", QgsProject.instance())
+    assert "stored in deg" in read_back(*layers, InputOptions(angles="gon")).warnings[0]
+
+
+def test_a_new_network_can_be_filled_in(tmp_path):
+    create_network(tmp_path / "n.gpkg", "EPSG:5254")
+    stations, observations = load_network(tmp_path / "n.gpkg", QgsProject.instance())
+    rows = [
+        (stations, {"id": "A", "fix": "1"}, QgsGeometry.fromPointXY(QgsPointXY(5e5, 44e5))),
+        (stations, {"id": "B"}, QgsGeometry()),
+        (observations, {"type": "distance", "from": "A", "to": "B", "value": 9.5}, QgsGeometry()),
+    ]
+    for layer, values, shape in rows:
+        layer.startEditing()
+        indexed = {layer.fields().indexOf(name): value for name, value in values.items()}
+        layer.addFeature(QgsVectorLayerUtils.createFeature(layer, shape, indexed))
+        unsaved = read_back(stations, observations).checksum()
+        assert layer.commitChanges()
+    network = read_back(stations, observations)
+
+    assert network.checksum() == unsaved
+    assert network.stations.fixed.tolist() == [[True, True, False], [False] * 3]
+    assert network.observations.enabled.tolist() == [True]
+    assert is_loaded(tmp_path / "n.gpkg", QgsProject.instance())
+
+
+@pytest.mark.parametrize(("kind", "shown"), [("angle", "back"), ("vector", "dx (m)")])
+def test_the_form_shows_the_fields_of_the_type(tmp_path, qtbot, kind, shown):
+    create_network(tmp_path / "n.gpkg", "")
+    _, layer = load_network(tmp_path / "n.gpkg", QgsProject.instance())
+    place = layer.fields().indexOf("type")
+    form = QgsAttributeForm(
+        layer, QgsVectorLayerUtils.createFeature(layer, QgsGeometry(), {place: kind})
+    )
+    qtbot.addWidget(form)
+    form.show()
+    labels = {label.text() for label in form.findChildren(QLabel) if label.isVisible()}
+    assert labels & {"back", "dx (m)", "set"} == {shown}
+    assert layer.editorWidgetSetup(place).type() == "ValueMap"
+
+
+def test_cancelling_leaves_the_stored_network(tmp_path):
+    def cancel_late(share, step):
+        if share > 0.9:
+            raise CancelledError()
+
+    store_network(network_in(""), tmp_path / "n.gpkg")
+    with pytest.raises(CancelledError):
+        store_network(network_in("EPSG:5254"), tmp_path / "n.gpkg", cancel_late)
+    assert read_back(*load_network(tmp_path / "n.gpkg", QgsProject.instance())).crs == ""
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [("UPDATE nirengi_network SET format = 2", "newer"), ("DROP TABLE nirengi_network", "did not")],
+)
+def test_tables_that_are_not_ours_are_never_replaced(tmp_path, change, message):
+    create_network(tmp_path / "n.gpkg", "")
+    with closing(sqlite3.connect(tmp_path / "n.gpkg", isolation_level=None)) as db:
+        db.execute(change)
+    with pytest.raises(FileError, match=message):
+        create_network(tmp_path / "n.gpkg", "")

@@ -1,0 +1,55 @@
+"""The dock on pytest-qgis's stand-in for the desktop. Import the fixture `dock` to use it."""
+
+import time
+
+import pytest
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEvent
+from support.layers import layer_of
+
+
+@pytest.fixture
+def dock(qgis_iface):
+    from nirengi.ui.dock import Dock
+
+    QgsProject.instance().clear()
+    made = Dock(qgis_iface)
+    made.setFloating(True)
+    made.show()
+    yield made
+    made.shut_down()
+    made.deleteLater()
+    wait(lambda: not QgsApplication.taskManager().countActiveTasks())
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QgsProject.instance().clear()
+
+
+def wait(condition, seconds=60):
+    end = time.monotonic() + seconds
+    QgsApplication.processEvents()
+    while not condition():
+        assert time.monotonic() < end, "the condition was never met"
+        time.sleep(0.005)
+        QgsApplication.processEvents()
+
+
+def use(dock, stations, *tables, crs=""):
+    """Make layers of these texts the dock's input, and give them."""
+    layers = [layer_of("stations", stations, crs)]
+    layers += [layer_of(f"table {n}", text) for n, text in enumerate(tables, 1)]
+    dock.inputs.use(layers[0], layers[1:])
+    return layers
+
+
+def run(dock, **options):
+    """Set options of the page in view, press the button and wait. Gives the page."""
+    for name, value in options.items():
+        dock.page.form.set_value(name, value)
+    dock.bar.button.click()
+    wait(lambda: dock.bar.task is None)
+    return dock.page
+
+
+def reread(dock):
+    """Wait until the dock has read its input after a change."""
+    wait(lambda: dock.inputs.watcher.state is not None)
