@@ -31,9 +31,14 @@ class LayerRow(QWidget):
 
     edited = pyqtSignal()
 
-    def __init__(self, tip: str, map_columns: Callable[[QgsVectorLayer], Any]) -> None:
+    def __init__(
+        self,
+        tip: str,
+        map_columns: Callable[[QgsVectorLayer], Any],
+        offered: Callable[[], list[QgsVectorLayer]] = input_layers,
+    ) -> None:
         super().__init__()
-        self.key = ""
+        self.key, self._offered = "", offered
         self.combo = Combo()
         self.combo.setToolTip(tooltip(tip))
         self.combo.activated.connect(self._picked)
@@ -56,7 +61,7 @@ class LayerRow(QWidget):
     def refill(self) -> None:
         self.combo.clear()
         self.combo.addItem(tr("None"), "")
-        for layer in input_layers():
+        for layer in self._offered():
             self.combo.addItem(QgsIconUtils.iconForLayer(layer), layer.name(), layer.id())
             tip = tooltip(layer.publicSource()[:200])
             self.combo.setItemData(self.combo.count() - 1, tip, Qt.ItemDataRole.ToolTipRole)

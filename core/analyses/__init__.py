@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from . import adjust
+from . import adjust, checks, reduce
 from .analysis import Analysis
 
 ANALYSES: dict[str, Analysis] = {
     analysis.name: analysis
     for analysis in (
         adjust.ANALYSIS,
+        checks.ANALYSIS,
+        reduce.ANALYSIS,
     )
 }  # fmt: skip

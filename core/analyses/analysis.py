@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Callable
 
 from ..network.language import translate_fields
-from ..network.model import Network
 from ..network.options import Options
 from ..network.progress import Progress
 from ..network.tables import Result, TableSpec
@@ -39,11 +38,13 @@ class Analysis:
     run: Callable[[Any, Any, Progress], Result]
     tables: tuple[TableSpec, ...]
     lists: tuple[StationList, ...] = ()
+    makes_network: bool = False
+    """Its result always has a network, which Processing then offers as an output."""
 
     def __post_init__(self) -> None:
         translate_fields(self, "title", "help")
 
 
-def joint_checksum(networks: Sequence[Network]) -> str:
+def joint_checksum(checksums: Iterable[str]) -> str:
     """The checksum of an input that is several networks."""
-    return " ".join(network.checksum() for network in networks)
+    return " ".join(checksums)

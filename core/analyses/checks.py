@@ -39,7 +39,7 @@ def checks(
         vectors.repeats,
         face_differences(network, places, options),
         reciprocal_distances(network, places, options),
-        named.take(np.isfinite(places.start).all(axis=1)),
+        named.take(np.isfinite(places.start[:, 0])),
     ]
     made.sort(key=lambda table: specs.TABLES.index(table.spec))
     tables = {table.spec.name: table for table in made if len(table)}

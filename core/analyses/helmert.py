@@ -48,7 +48,7 @@ def helmert(
         (*source.warnings, *target.warnings, *_warnings(source, target, lists, fit)),
         source.angles,
         map_crs,
-        joint_checksum(networks),
+        joint_checksum(network.checksum() for network in networks),
     )
 
 

@@ -118,4 +118,5 @@ ANALYSIS = Analysis(
     ReduceOptions,
     reduce,
     TABLES,
+    makes_network=True,
 )

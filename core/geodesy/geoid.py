@@ -30,6 +30,6 @@ def undulations(grid: str, geodetic: Floats) -> Floats:
         raise refusal from error
     placed = np.isfinite(geodetic[:, :2]).all(axis=1)
     values = np.full(len(geodetic), np.nan)
-    on_geoid = np.c_[geodetic[placed, :2], np.zeros(placed.sum())]
-    values[placed] = shift.transform(*on_geoid.T.tolist(), radians=True)[2]
+    longitude, latitude = geodetic[placed, :2].T.tolist()
+    values[placed] = shift.transform(longitude, latitude, [0.0] * len(latitude), radians=True)[2]
     return np.where(np.isfinite(values), values, np.nan)

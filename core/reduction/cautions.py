@@ -44,7 +44,7 @@ def _named(network: Network, chosen: Flags) -> str:
     rows = network.observations
     index = np.flatnonzero(chosen & measured(rows))
     index = np.sort(index[first(number_groups(rows.kind[index], rows.at[index], rows.to[index]))])
-    return listing(map(network.describe, index), most=6)
+    return listing(map(network.describe, index.tolist()), most=6)
 
 
 def _of_faces(network: Network, reduction: Reduction) -> list[str]:

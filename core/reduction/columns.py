@@ -54,7 +54,9 @@ def without(extra: Mapping[str, Floats], *names: str) -> dict[str, Floats]:
 def refuse(network: Network, wrong: Flags, message: str, remedy: str) -> None:
     """Refuse the `wrong` observations, if there are any."""
     origins = network.observations.origins
-    problems = [Problem(network.describe(row), (origins[row],)) for row in np.flatnonzero(wrong)]
+    problems = [
+        Problem(network.describe(row), (origins[row],)) for row in np.flatnonzero(wrong).tolist()
+    ]
     if problems:
         raise InputError(message, problems, remedy)
 

@@ -66,8 +66,8 @@ def station_undulations(network: Network, points: Floats, grid: str) -> Floats |
         return None
     rows = network.observations
     needed = np.isfinite(points[:, 2]) | np.isin(np.arange(len(stations)), [rows.at, rows.to])
-    lacking = np.flatnonzero(needed & np.isnan(values))
-    if len(lacking):
+    lacking = np.flatnonzero(needed & np.isnan(values)).tolist()
+    if lacking:
         raise InputError(
             tr("These stations have no geoid undulation."),
             [Problem(str(stations.id[row]), (stations.origins[row],)) for row in lacking],

@@ -138,5 +138,5 @@ def _heights(
     shift = mean(part, given - heights, fixed | (total(part, fixed) == 0)[part])
     middle = -mean(part, heights, np.ones(len(lead)))
     heights = np.where(fixed, given, heights + np.where(np.isnan(shift), middle, shift)[part])
-    anchored = np.isfinite(shift)[part][ends].all(axis=1)
+    anchored = np.asarray(np.isfinite(shift)[part][ends].all(axis=1))
     return heights[ends], anchored, anchored | (part[ends[:, 0]] == part[ends[:, 1]])

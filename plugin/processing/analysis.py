@@ -44,10 +44,10 @@ class AnalysisAlgorithm(Algorithm):
         self.analysis = analysis
 
     def createInstance(self) -> AnalysisAlgorithm:
-        return AnalysisAlgorithm(self.analysis)
+        return type(self)(self.analysis)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in _inputs():
+        for parameter in self.inputs():
             self.addParameter(parameter)
         help = tr("Holds the result's layers with their styles. Its other layers are kept.")
         self.add_options_and_output(tr("Result"), help)
@@ -58,11 +58,17 @@ class AnalysisAlgorithm(Algorithm):
         self._add_outputs()
 
     def gather(self, values: Values, context: Context) -> None:
-        from ..input import LayerSource
-
         self.input = read_options(InputOptions, values, context)
         self.options = read_options(self.analysis.options, values, context)
         self.report = self.parameterAsFileOutput(values, "REPORT", context)
+        self.gather_inputs(values, context)
+
+    def inputs(self) -> Iterator[Parameter]:
+        return _inputs()
+
+    def gather_inputs(self, values: Values, context: Context) -> None:
+        from ..input import LayerSource
+
         stations = self.parameterAsVectorLayer(values, "STATIONS", context)
         tables = self.parameterAsLayerList(values, "OBSERVATIONS", context)
         _require_opened(values, stations, tables)
@@ -71,10 +77,13 @@ class AnalysisAlgorithm(Algorithm):
         self.stations = None if stations is None else LayerSource.of(stations, mappings[0])
         self.tables = [LayerSource.of(*pair) for pair in zip(tables, mappings[1:])]
 
-    def work(self, progress: Progress, feedback: Feedback) -> Values:
+    def read(self, progress: Progress) -> Any:
         from ..input import read_layers
 
-        network = read_layers(self.stations, self.tables, self.input, part(progress, 0, 0.15))
+        return read_layers(self.stations, self.tables, self.input, progress)
+
+    def work(self, progress: Progress, feedback: Feedback) -> Values:
+        network = self.read(part(progress, 0, 0.15))
         result = self.analysis.run(network, self.options, part(progress, 0.15, 0.7))
         self._write(result, part(progress, 0.7, 1))
         for finding in result.verdict:
@@ -82,7 +91,7 @@ class AnalysisAlgorithm(Algorithm):
             (feedback.pushWarning if failed else feedback.pushInfo)(finding.text)
         for warning in result.warnings:
             feedback.pushWarning(warning)
-        return self._results(result)
+        return self.outputs(result)
 
     def show(self, project: QgsProject) -> None:
         from ..output import show_result
@@ -119,7 +128,7 @@ class AnalysisAlgorithm(Algorithm):
         else:
             write_layers()
 
-    def _results(self, result: Result) -> Values:
+    def outputs(self, result: Result) -> Values:
         summary, tables = result.summary, (result.summary.spec.name, *result.tables)
         return {
             "OUTPUT": str(self.written.path),

@@ -7,8 +7,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.analyses import ANALYSES
 from ..compat import icon, icon_path
-from .analysis import AnalysisAlgorithm
 from .networks import ImportNetwork, NewNetwork
+from .variants import algorithm_for
 
 
 class Provider(QgsProcessingProvider):
@@ -26,7 +26,7 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for algorithm in (
-            *map(AnalysisAlgorithm, ANALYSES.values()),
+            *map(algorithm_for, ANALYSES.values()),
             NewNetwork(),
             ImportNetwork(),
         ):

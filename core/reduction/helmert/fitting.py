@@ -38,7 +38,7 @@ class Fit:
 
     @property
     def s0(self) -> float:
-        return float(np.sqrt(ratio(np.sum(self.residual[self.used] ** 2), self.dof)))
+        return float(np.sqrt(ratio(float(np.sum(self.residual[self.used] ** 2)), self.dof)))
 
     @property
     def failed(self) -> Flags:
