@@ -13,7 +13,7 @@ from ..network.arrays import Floats, Ints
 from ..network.errors import InputError, Problem
 from ..network.language import tr
 from ..network.memory import require_memory
-from ..network.model import Observations
+from ..network.model import Kind, Observations
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Weights:
         """The inverse covariance of the enabled rows, which all have sigmas."""
         used = np.flatnonzero(observations.enabled)
         block = np.full(len(observations), -1)
-        block[used] = _correlated_groups(observations.correlation, used)
+        block[used] = _correlated_groups(observations, used)
         parts = [(rows, _roots(observations, rows)) for rows in rows_by_block(block)]
         return cls(from_blocks(parts, len(observations)), block)
 
@@ -77,7 +77,14 @@ def gather(matrix: sp.csr_matrix, rows: Ints, columns: Ints) -> Floats:
     return np.asarray(matrix[i, j]).reshape(shape) if i.size else np.zeros(shape)
 
 
-def _correlated_groups(correlation: sp.csr_matrix, used: Ints) -> Ints:
+def _correlated_groups(observations: Observations, used: Ints) -> Ints:
+    """A vector is one group even without correlations, since it is tested as a whole."""
+    correlation = observations.correlation
+    later = np.flatnonzero(observations.of_kind(Kind.VECTOR) & (observations.component > 0))
+    if len(later):
+        first = np.maximum(later - observations.component[later], 0)
+        joined = sp.csr_matrix((np.ones(len(later)), (later, first)), correlation.shape)
+        correlation = abs(correlation) + joined
     if not correlation.nnz:
         return np.arange(len(used))
     from scipy.sparse.csgraph import connected_components

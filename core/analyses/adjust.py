@@ -19,8 +19,9 @@ from ..network.model import Network
 from ..network.options import option
 from ..network.progress import Progress, part, silent
 from ..network.tables import Finding, Result, one_row
+from ..quality.levels import critical_w, global_limits, noncentrality
 from ..quality.results import OBSERVATIONS, SUMMARY
-from ..quality.statistics import RowStatistics, critical_w, global_limits, noncentrality
+from ..quality.statistics import RowStatistics
 from .analysis import Analysis
 
 

@@ -1,39 +1,76 @@
-"""The global test, and the test values of single observations."""
+"""The test values of single observations and of whole vectors."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import chdtri, ndtri
 
 from ..adjustment.estimator import Solution
-from ..network.arrays import Flags, Floats, ratio
+from ..network.arrays import Flags, Floats, Ints, ratio
+from ..network.model import Kind, Observations
+from .levels import critical_squares
+from .options import SearchOptions
 
 UNCONTROLLED = 1e-6
 """The normalised reliability number under which nothing checks an observation."""
+_FIRST, _SECOND = [0, 0, 1], [1, 2, 2]
 
 
 @dataclass(frozen=True, eq=False)
 class RowStatistics:
-    """`weighted` is Pv and `cofactor` the diagonal of M = P·Qv·P, NaN unless `controlled`."""
+    """`weighted` is Pv, `weight` the diagonal of P, and `cofactor` that of M = P·Qv·P, NaN where
+    nothing checks the row. `vectors` has each vector's three rows, and `coupling` the entries of M
+    between them: xy, xz, yz. `count` is the number of observations.
+    """
 
     weighted: Floats
+    weight: Floats
     cofactor: Floats
-    controlled: Flags
+    vectors: Ints
+    coupling: Floats
     vtpv: float
     dof: int
+    count: int
 
     @classmethod
     def of(cls, solution: Solution) -> RowStatistics:
         weights = solution.model.weights.matrix
-        taken = np.ravel((weights @ solution.adjusted_cofactors).multiply(weights).sum(1))
-        cofactor = weights.diagonal() - taken
-        controlled = (cofactor > UNCONTROLLED * weights.diagonal()) & (solution.dof > 0)
-        cofactor = np.where(controlled, cofactor, np.nan)
-        return cls(weights @ solution.residuals, cofactor, controlled, solution.vtpv, solution.dof)
+        vectors, weight = vector_rows(solution.model.network.observations), weights.diagonal()
+        matrix = weights - weights @ solution.adjusted_cofactors @ weights
+        first, second = vectors[:, _FIRST].ravel(), vectors[:, _SECOND].ravel()
+        coupling = np.asarray(matrix[first, second]) if len(vectors) else np.zeros(0)
+        return cls(
+            weights @ solution.residuals,
+            weight,
+            _checked(matrix.diagonal(), weight, solution.dof),
+            vectors,
+            coupling.reshape(-1, 3),
+            solution.vtpv,
+            solution.dof,
+            solution.observation_count,
+        )
+
+    def without(self, row: int, column: Floats) -> RowStatistics:
+        """The rank-one downdate: as if readjusted without `row`, whose `column` of M is given."""
+        unit = column / np.sqrt(column[row])
+        w, within = self.weighted[row] / unit[row], unit[self.vectors]
+        return replace(
+            self,
+            weighted=self.weighted - w * unit,
+            cofactor=_checked(self.cofactor - unit**2, self.weight, self.dof - 1),
+            coupling=self.coupling - within[:, _FIRST] * within[:, _SECOND],
+            vtpv=max(self.vtpv - w**2, 0.0),
+            dof=self.dof - 1,
+            count=self.count - 1,
+        )
 
     @property
+    def controlled(self) -> Flags:
+        return np.isfinite(self.cofactor)
+
+    @cached_property
     def w(self) -> Floats:
         """Baarda's test value."""
         return self.weighted / np.sqrt(self.cofactor)
@@ -48,23 +85,74 @@ class RowStatistics:
         """Heck's test value."""
         return ratio(self.w, np.sqrt(ratio(np.maximum(self.vtpv - self.w**2, 0), self.dof - 1)))
 
+    def values(self, test: str) -> Floats:
+        """The values of the test called `test`."""
+        return self.w if test == "baarda" else self.tau if test == "tau" else self.t
+
+    @property
+    def blunder(self) -> Floats:
+        """By how much the observed value is too large, if it alone is wrong."""
+        return -self.weighted / self.cofactor
+
+    @property
+    def reliability(self) -> Floats:
+        """The normalised reliability number, which stays in 0 to 1 under correlation."""
+        return ratio(np.nan_to_num(self.cofactor), self.weight).clip(0, 1)
+
     def mdb(self, delta0: float) -> Floats:
         return delta0 / np.sqrt(self.cofactor)
 
+    def external(self, delta0: float) -> Floats:
+        """The most that an undetected blunder shifts any function of the unknowns, in sigmas."""
+        return delta0 * np.sqrt(np.maximum(self.weight / self.cofactor - 1, 0))
 
-def critical_w(alpha0: float) -> float:
-    return float(ndtri(1 - alpha0 / 2))
+    @cached_property
+    def vector_squares(self) -> tuple[Floats, Ints]:
+        """By how much vᵀPv falls without each whole vector, and its degrees of freedom."""
+        x, y, z = self.weighted[self.vectors].T
+        xx, yy, zz = self.cofactor[self.vectors].T
+        (xy, xz, yz), weight = self.coupling.T, self.weight[self.vectors].T
+        by_x = _inverse(xx, weight[0])
+        y, z, yz = y - xy * by_x * x, z - xz * by_x * x, yz - xy * xz * by_x
+        by_y = _inverse(yy - xy**2 * by_x, weight[1])
+        z = z - yz * by_y * y
+        by_z = _inverse(zz - xz**2 * by_x - yz**2 * by_y, weight[2])
+        return x**2 * by_x + y**2 * by_y + z**2 * by_z, np.count_nonzero([by_x, by_y, by_z], 0)
+
+    def limits(self, options: SearchOptions) -> Floats:
+        """The critical falls of vᵀPv, for 0 to 3 degrees of freedom."""
+        return critical_squares(options, self.vtpv, self.dof, self.count)
+
+    def quotients(self, options: SearchOptions) -> Floats:
+        """Test value over critical value, on the scale of w: a row fails above 1, and has 0 where
+        nothing checks it. A vector's test as a whole counts for its worst component.
+        """
+        limits = self.limits(options)
+        quotients = np.fmax(np.abs(self.w) / np.sqrt(limits[1]), 0)
+        if len(self.vectors):
+            squares, size = self.vector_squares
+            worst = self.vectors[:, 0] + quotients[self.vectors].argmax(1)
+            quotients[worst] = np.fmax(quotients[worst], np.sqrt(squares / limits[size]))
+        return quotients
 
 
-def noncentrality(alpha0: float, power: float) -> float:
-    """δ0.
-
-    >>> round(noncentrality(0.001, 0.8), 2)
-    4.13
-    """
-    return critical_w(alpha0) + float(ndtri(power))
+def vector_rows(rows: Observations) -> Ints:
+    """The three rows of each vector."""
+    part = np.append(np.where(rows.of_kind(Kind.VECTOR), rows.component, -1), [-1, -1])
+    first = np.flatnonzero((part[:-2] == 0) & (part[1:-1] == 1) & (part[2:] == 2))
+    return first[:, None] + np.arange(3)
 
 
-def global_limits(dof: int, alpha: float) -> tuple[float, float]:
-    """Between these vᵀPv passes the two-sided global test."""
-    return float(chdtri(dof, 1 - alpha / 2)), float(chdtri(dof, alpha / 2))
+def observation_numbers(rows: Observations) -> Ints:
+    """For each row the first row of its observation, which a vector's components share."""
+    numbers, vectors = np.arange(len(rows)), vector_rows(rows)
+    numbers[vectors] = vectors[:, :1]
+    return numbers
+
+
+def _checked(cofactor: Floats, weight: Floats, dof: int) -> Floats:
+    return np.where((cofactor > UNCONTROLLED * weight) & (dof > 0), cofactor, np.nan)
+
+
+def _inverse(pivot: Floats, weight: Floats) -> Floats:
+    return 1 / np.where(pivot > UNCONTROLLED * weight, pivot, np.inf)

@@ -1,0 +1,277 @@
+"""Cleaning a network of outliers: its pieces, then all of it in a free datum, then its control."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..adjustment.estimator import Solution
+from ..adjustment.parameters import Terms
+from ..adjustment.solving import solve_network
+from ..network.arrays import Flags, Ints
+from ..network.errors import CancelledError, NirengiError, OptionError, listing
+from ..network.language import tr
+from ..network.model import KIND_NAMES, Kind, Network
+from ..network.progress import Progress, part, silent
+from .control import ControlTests, control_tests
+from .downdates import using
+from .naming import named_rows
+from .options import SearchOptions
+from .outliers import Outlier, left_out
+from .parts import pieces
+from .search import Search, Step
+from .statistics import RowStatistics
+
+_NONE = np.zeros(0, int)
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """`solution` is in the datum that was asked for and lacks the `rejected` rows, which are
+    disabled in its network; `values` are its tests. The flags run over that network's rows.
+
+    `suspect` rows fail but stay in: nobody asked for a search, they cannot be told from others,
+    or they may not be rejected. `outliers` describes what a search or the user took out.
+    """
+
+    solution: Solution
+    values: RowStatistics
+    rejected: Flags
+    suspect: Flags
+    outliers: list[Outlier] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    control: ControlTests | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def clean(
+    network: Network,
+    options: SearchOptions,
+    progress: Progress = silent,
+    terms: Terms | None = None,
+    hints: Ints = _NONE,
+) -> Cleaned:
+    """Adjust `network`. With `options.snoop` reject its outliers, else only flag them.
+
+    `hints` are rows to take out before the search starts, the worst first. They are offered back.
+    """
+    job = _Job(network, options, terms, hints)
+    if not options.snoop:
+        return job.flagged(progress)
+    if not _has_control(network, options):
+        solution = solve_network(network, options, part(progress, 0, 0.4), terms=terms)
+        return job.finished(job.searched(solution, "", part(progress, 0.4, 1)))
+    return job.with_control(progress)
+
+
+class _Job:
+    """The stages of one cleaning. Rows are kept as indexes, since weighted control adds rows."""
+
+    def __init__(
+        self, network: Network, options: SearchOptions, terms: Terms | None, hints: Ints
+    ) -> None:
+        self.network, self.options, self.terms, self.hints = network, options, terms, hints
+        self.steps: list[Step] = []
+        self.warnings: list[str] = []
+        self.settled = _NONE
+
+    def flagged(self, progress: Progress) -> Cleaned:
+        solution = solve_network(self.network, self.options, progress, terms=self.terms)
+        search = self._started(solution, "", part(progress, 1, 1))
+        suspect = search.values.quotients(self.options) > 1
+        warnings = self._needed(search.solution)
+        found = search.outliers if search.out.any() else []
+        return Cleaned(
+            search.solution, search.values, search.out, suspect, found, search.steps, None, warnings
+        )
+
+    def searched(self, solution: Solution, stage: str, progress: Progress) -> Search:
+        """The first search of the whole network, after those of its pieces."""
+        in_pieces = 0.8 if self.options.part_size or self.options.search_types else 0
+        search = self._started(solution, stage, part(progress, in_pieces, 1))
+        search.take_out(self._from_pieces(search, part(progress, 0, in_pieces)))
+        settled = search.out.copy()
+        self.settled = np.flatnonzero(settled)
+        search.take_out(self.hints[self.hints < len(settled)], tr("robust estimate"))
+        search.run(settled)
+        self.steps += search.steps
+        return search
+
+    def with_control(self, progress: Progress) -> Cleaned:
+        free = self._free(part(progress, 0, 0.25))
+        if free is None:
+            self.warnings.append(
+                tr(
+                    "The network cannot be adjusted without its control, so it was searched with "
+                    "it. Bad control can make good observations look bad."
+                )
+            )
+            solution = solve_network(self.network, self.options, silent, terms=self.terms)
+            search = self.searched(solution, tr("with control"), part(progress, 0.25, 0.9))
+            return self.finished(search, control_tests(search.solution, self.options))
+        first = self.searched(free, tr("free datum"), part(progress, 0.25, 0.6))
+        gone = self._rejected(first, first.outliers)
+        network = self.network.with_observations(enabled=self.network.observations.enabled & ~gone)
+        solution = solve_network(network, self.options, part(progress, 0.6, 0.8), terms=self.terms)
+        return self._after_free(solution, first, gone, part(progress, 0.8, 1))
+
+    def _after_free(
+        self, solution: Solution, first: Search, gone: Flags, progress: Progress
+    ) -> Cleaned:
+        """Test the control. Unless it is to blame, search on with the redundancy that it adds."""
+        rows = solution.model.network.observations
+        is_control = rows.of_kind(Kind.CONTROL)
+        aside, gone = _padded(first.out & ~gone, len(rows)), _padded(gone, len(rows))
+        checked = _padded(first.values.controlled | first.out, len(rows))
+        search = self._started(solution, tr("with control"), progress)
+        search.take_out(np.flatnonzero(aside))
+        control = control_tests(search.solution, self.options, part(progress, 0, 0))
+        quotients = search.values.quotients(self.options) * ~checked
+        blame = 0.0 if control is None else (control.quotient * control.fixed).max()
+        if blame > max(1, quotients.max() * 1.001):
+            self.steps += search.steps
+            found = self.finished(search, control, gone)
+            return replace(found, suspect=found.suspect | (quotients > 1))
+        before = search.out
+        if aside.any():
+            search = self._started(solution, tr("with control"), progress)
+        search.run(_flags(self._named(solution, self.options.reject), len(rows)))
+        self.steps += search.steps
+        if ((search.out != before) & ~is_control).any():
+            tested = using(search.solution, rows.enabled & ~(search.out & ~is_control))
+            control = control_tests(tested, self.options, part(progress, 1, 1))
+        doubted = control is not None and control.failed.any()
+        return self.finished(search, control, gone, checked & doubted)
+
+    def finished(
+        self,
+        search: Search,
+        control: ControlTests | None = None,
+        gone: Flags | None = None,
+        spared: Flags | None = None,
+    ) -> Cleaned:
+        """Put back what was only set aside. `gone` rows left in an earlier search."""
+        gone = np.zeros_like(search.out) if gone is None else gone
+        outliers = [*left_out(search.solution, search.values, gone), *search.outliers]
+        rejected = gone | self._rejected(search, search.outliers, spared)
+        suspect = (search.out | search.stuck) & ~rejected
+        for outlier in outliers:
+            suspect[outlier.twins] |= not rejected[outlier.lead]
+        enabled = search.solution.model.network.observations.enabled
+        solution = using(search.solution, enabled | search.out & ~rejected)
+        values = search.values if solution is search.solution else RowStatistics.of(solution)
+        warnings = (*self.warnings, *self._needed(solution))
+        return Cleaned(solution, values, rejected, suspect, outliers, self.steps, control, warnings)
+
+    def _started(self, solution: Solution, stage: str, progress: Progress) -> Search:
+        search = Search(solution, self.options, stage or tr("whole network"), progress)
+        search.take_out(self._named(solution, self.options.reject), tr("accepted"))
+        return search
+
+    def _named(self, solution: Solution, keys: tuple[str, ...]) -> Ints:
+        """A free solution lacks the rows of weighted control, so there it cannot be named."""
+        whole = solution.model.options is self.options
+        keys = tuple(key for key in keys if whole or "/control/" not in key)
+        return np.flatnonzero(
+            named_rows(solution.model.network, keys, len(self.network.observations))
+        )
+
+    def _rejected(
+        self, search: Search, outliers: list[Outlier], spared: Flags | None = None
+    ) -> Flags:
+        """Of the rows that are out, those that stay out."""
+        solution, options = search.solution, self.options
+        rows = solution.model.network.observations
+        allowed = np.ones(len(rows), bool) if spared is None else ~spared
+        if options.search_types:
+            allowed &= np.isin(KIND_NAMES, options.search_types)[rows.kind]
+        for outlier in outliers:
+            allowed[outlier.rows] &= not len(outlier.twins)
+        allowed[self._named(solution, options.keep)] = False
+        allowed[self._named(solution, options.reject)] = True
+        return search.out & allowed
+
+    def _from_pieces(self, whole: Search, progress: Progress) -> Ints:
+        options = replace(self.options, datum="free", drop_weak=True, vector_factor=1.0)
+        options = replace(options, vector_centring=0.0)
+        solution, found, skipped = whole.solution, np.zeros_like(whole.out), []
+        kept = _flags(self._named(solution, self.options.keep), len(found))
+        for piece in pieces(solution, self.options):
+            now, terms = part(progress, piece.share, piece.share), self.terms
+            if terms is not None:
+                terms = replace(terms, coefficients=terms.coefficients[piece.rows])
+            network = piece.network.with_observations(enabled=~found[piece.rows])
+            small = _solved(network, options, terms, now)
+            if small is None or not small.dof:
+                skipped.append(piece.name)
+                continue
+            search = Search(small, options, piece.name, now)
+            search.run(np.zeros(len(piece.rows), bool))
+            sure = [o.lead for o in search.outliers if piece.own[o.lead] and not len(o.twins)]
+            for step in {s.row: s for s in search.steps if s.row in sure}.values():
+                row = int(piece.rows[step.row])
+                if not kept[row]:
+                    found[row] = True
+                    self.steps.append(replace(step, row=row))
+        if skipped:
+            text = tr("Too weak to be searched alone: {names}.", names=listing(skipped))
+            self.warnings.append(text)
+        return np.flatnonzero(found)
+
+    def _free(self, progress: Progress) -> Solution | None:
+        """What only the control determines is left out here, and searched with the control."""
+        options = replace(self.options, datum="free", drop_weak=True)
+        return _solved(self.network, options, self.terms, progress)
+
+    def _needed(self, solution: Solution) -> tuple[str, ...]:
+        network, rows = solution.model.network, self._named(solution, self.options.reject)
+        names = [network.describe(row) for row in rows[network.observations.enabled[rows]]]
+        text = tr("Not rejected, since the network needs them: {names}.", names=listing(names))
+        return (text,) if names else ()
+
+
+def _has_control(network: Network, options: SearchOptions) -> bool:
+    stations, rows = network.stations, network.observations
+    given = stations.fixed.any() or np.isfinite(stations.sigma).any()
+    observed = (rows.enabled & rows.of_kind(Kind.CONTROL)).any()
+    return options.datum in ("auto", "fixed") and bool(given or observed)
+
+
+def _solved(
+    network: Network, options: SearchOptions, terms: Terms | None, progress: Progress
+) -> Solution | None:
+    """None where it cannot be adjusted. A parameter that a free network leaves open, such as its
+    only scale, changes no residual and is dropped.
+    """
+    for each in _fewer(terms):
+        try:
+            return solve_network(network, options, progress, terms=each)
+        except CancelledError:
+            raise
+        except OptionError:
+            continue
+        except NirengiError:
+            break
+    return None
+
+
+def _fewer(terms: Terms | None) -> list[Terms | None]:
+    if terms is None:
+        return [None]
+    used = np.flatnonzero(terms.coefficients.getnnz(axis=0))
+    choices = [used, *(np.delete(used, k) for k in range(len(used)))]
+    return [
+        Terms(tuple(terms.names[k] for k in kept), terms.coefficients[:, kept])
+        if len(kept)
+        else None
+        for kept in choices
+    ]
+
+
+def _flags(rows: Ints, count: int) -> Flags:
+    return np.bincount(rows, minlength=count) > 0
+
+
+def _padded(flags: Flags, count: int) -> Flags:
+    return np.pad(flags, (0, count - len(flags)))

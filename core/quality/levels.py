@@ -1,0 +1,95 @@
+"""Levels, power and critical values."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from ..network.arrays import Floats
+from .options import SearchOptions
+
+_ROUNDING = 1e-4
+"""A fall of vᵀPv under which τ and t would only test the rounding of error-free data."""
+
+
+def critical_w(alpha0: float) -> float:
+    return float(-special.ndtri(alpha0 / 2))
+
+
+def single_level(alpha: float, count: int) -> float:
+    """The level for each of `count` tests that together have the level `alpha`."""
+    return float(-np.expm1(np.log1p(-alpha) / count))
+
+
+def critical_t(alpha: float, count: int, dof: int) -> float:
+    """Heck's critical value; NaN under two degrees of freedom."""
+    return float(-special.stdtrit(dof - 1, single_level(alpha, count) / 2)) if dof > 1 else np.nan
+
+
+def critical_tau(alpha: float, count: int, dof: int) -> float:
+    """Pope's critical value.
+
+    >>> round(critical_tau(0.05, 94, 52), 2)
+    3.31
+    """
+    t = critical_t(alpha, count, dof)
+    return float(np.sqrt(dof) * t / np.sqrt(dof - 1 + t**2))
+
+
+def critical_value(options: SearchOptions, count: int, dof: int) -> float:
+    """The critical value of the chosen test."""
+    if options.test == "baarda":
+        return critical_w(options.alpha0)
+    return (critical_tau if options.test == "tau" else critical_t)(options.alpha, count, dof)
+
+
+def critical_squares(options: SearchOptions, vtpv: float, dof: int, count: int) -> Floats:
+    """By how much 0, 1, 2 or 3 more parameters must lower vᵀPv to be significant.
+
+    This one form serves observations, vectors and control stations. τ and t are functions of each
+    other, so they share it: the share of vᵀPv that is lost has a beta distribution.
+    """
+    sizes, limits = np.arange(4), np.full(4, np.inf)
+    if options.test == "baarda":
+        limits[1:] = special.chdtri(sizes[1:], options.alpha0)
+        return limits
+    sizes = sizes[1 : max(dof, 1)]
+    left = special.betaincinv((dof - sizes) / 2, sizes / 2, single_level(options.alpha, count))
+    limits[sizes] = np.maximum(vtpv * (1 - left), _ROUNDING)
+    return limits
+
+
+def noncentrality(alpha0: float, power: float) -> float:
+    """δ0.
+
+    >>> round(noncentrality(0.001, 0.8), 2)
+    4.13
+    """
+    return critical_w(alpha0) + float(special.ndtri(power))
+
+
+def global_limits(dof: int, alpha: float, prior_dof: int | None = None) -> tuple[float, float]:
+    """Between these vᵀPv passes the two-sided global test.
+
+    `prior_dof` is that of the estimate which the stated sigmas came from.
+    """
+    tails = np.array([alpha / 2, 1 - alpha / 2])
+    if prior_dof is None:
+        lower, upper = special.chdtri(dof, 1 - tails)
+    else:
+        lower, upper = dof * special.fdtri(dof, prior_dof, tails)
+    return float(lower), float(upper)
+
+
+def b_method(
+    dof: int, alpha0: float, power: float, prior_dof: int | None = None
+) -> tuple[float, float]:
+    """The level and the limit of vᵀPv at which the one-sided global test finds a blunder of one
+    MDB as often as Baarda's test does.
+    """
+    shift = noncentrality(alpha0, power) ** 2
+    if prior_dof is None:
+        limit = special.chndtrix(1 - power, dof, shift)
+        return float(special.chdtrc(dof, limit)), float(limit)
+    limit = special.ncfdtri(dof, prior_dof, shift, 1 - power)
+    return float(special.fdtrc(dof, prior_dof, limit)), float(dof * limit)
