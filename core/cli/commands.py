@@ -9,7 +9,6 @@ from pathlib import Path
 from ..analyses import ANALYSES
 from ..analyses.analysis import Analysis
 from ..formats.raw import InputOptions
-from ..formats.reading import read_network
 from ..network.language import tr
 from ..network.progress import part
 from ..network.tables import Result
@@ -19,6 +18,7 @@ from ..report.json_report import json_chunks
 from ..report.text_report import text_report
 from .console import progress_line, save, show
 from .flags import add_options, literal, options_from
+from .inputs import read_input
 
 _READING = 0.15
 
@@ -65,6 +65,8 @@ def _parser(name: str, description: str) -> argparse.ArgumentParser:
     )
     files = tr("The stations and then the observations, or one file that holds both.")
     parser.add_argument("files", nargs="+", type=Path, metavar="INPUT", help=files)
+    column = tr("Read a field from this column; an empty COLUMN leaves it out. Can be repeated.")
+    parser.add_argument("--map", action="append", metavar="FIELD=COLUMN", help=column)
     _add_language(parser)
     return parser
 
@@ -84,7 +86,7 @@ def _analyse(analysis: Analysis, arguments: argparse.Namespace) -> None:
     reading = options_from(arguments, InputOptions)
     options = options_from(arguments, analysis.options)
     with progress_line() as progress:
-        network = read_network(arguments.files, reading, part(progress, 0, _READING))
+        network = read_input(arguments, reading, part(progress, 0, _READING))
         result = analysis.run(network, options, part(progress, _READING, 1))
         save(_outputs(result, arguments), arguments.files)
     show(json_chunks(result) if arguments.json else [text_report(result)])

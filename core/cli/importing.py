@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
-from ..formats.export import input_tables
 from ..formats.gama_writer import gama_xml
 from ..formats.instruments import ImportOptions
-from ..formats.reading import read_network
-from ..network.errors import OptionError, counted
+from ..network.errors import OptionError, counted, listing
 from ..network.language import tr
 from ..network.model import Network
-from ..report.csv_report import csv_text
-from ..report.files import Content
+from ..report.csv_report import is_formula
+from ..report.files import Content, network_files
 from ..report.json_report import FORMAT
 from ..report.text_report import item
 from ..version import VERSION
 from .console import progress_line, save, show
 from .flags import add_options, options_from
+from .inputs import read_input
 
 HELP = tr("Convert instrument, GNSS or Gama files to stations.csv and observations.csv.")
 
@@ -36,20 +36,28 @@ def run(arguments: argparse.Namespace) -> None:
     if not (arguments.out or arguments.gama):
         raise OptionError(tr("Say where to write: give --out DIR, --gama FILE or both."))
     with progress_line() as progress:
-        network = read_network(arguments.files, options_from(arguments, ImportOptions), progress)
+        network = read_input(arguments, options_from(arguments, ImportOptions), progress)
         files = _outputs(network, arguments)
         save(files, arguments.files)
+    if arguments.out:
+        network = replace(network, warnings=(*network.warnings, *_renamed(network)))
     show([(_json if arguments.json else _text)(network, list(map(str, files))), "\n"])
 
 
 def _outputs(network: Network, arguments: argparse.Namespace) -> dict[Path, Content]:
-    files: dict[Path, Content] = {}
-    if arguments.out:
-        for name, columns in zip(("stations.csv", "observations.csv"), input_tables(network)):
-            files[arguments.out / name] = csv_text(columns)
+    files = network_files(network, arguments.out) if arguments.out else {}
     if arguments.gama:
         files[arguments.gama] = gama_xml(network)
     return files
+
+
+def _renamed(network: Network) -> list[str]:
+    names = list(filter(is_formula, network.stations.id.tolist()))
+    text = tr(
+        "The names {names} get a leading apostrophe, so that no spreadsheet runs them as formulas.",
+        names=listing(names),
+    )
+    return [text] if names else []
 
 
 def _json(network: Network, written: list[str]) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ..network.tables import Result, Table
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_SIGNED_NUMBER = re.compile(r"[+-][\d.]+(-[\d.]+-[\d.]+)?")
+_SIGNED_NUMBER = re.compile(r"[+-][\d.]+(-[\d.]+-[\d.]+|e[+-]?\d+)?")
 
 
 def csv_text(columns: Mapping[str, Iterable[object]]) -> str:
@@ -31,9 +31,13 @@ def _cell(value: object) -> object:
     """
     if isinstance(value, float):
         return "" if value != value else f"{value:.15g}"
-    if isinstance(value, str) and _FORMULA.match(value) and not _SIGNED_NUMBER.fullmatch(value):
+    if isinstance(value, str) and is_formula(value):
         return "'" + value
     return str(value).lower() if isinstance(value, bool) else value
+
+
+def is_formula(text: str) -> bool:
+    return bool(_FORMULA.match(text)) and not _SIGNED_NUMBER.fullmatch(text)
 
 
 def table_csv(table: Table, angles: str) -> str:

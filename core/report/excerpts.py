@@ -35,10 +35,10 @@ class Excerpt:
 def excerpt(result: Result, name: str, most: int) -> Excerpt:
     """The brief columns that hold anything, and all rows or else the `most` worst."""
     table, note = result[name], ""
+    columns = _short_form(table)
     if len(table) > most:
         rows, note = _worst(table, _ranking(result, name), most)
         table = table.take(rows)
-    columns = [column for column in table.columns if column.brief] or table.columns
     filled = tuple(column for column in columns if _has_values(table[column.name]))
     return Excerpt(table, filled, result.angles, note)
 
@@ -85,6 +85,18 @@ def flagged(table: Table) -> Flags:
     return marked
 
 
+def _short_form(table: Table) -> tuple[Column, ...]:
+    if not any(column.brief for column in table.columns):
+        return table.columns
+    return tuple(c for c in table.columns if c.brief or _tells_rows_apart(table, c))
+
+
+def _tells_rows_apart(table: Table, column: Column) -> bool:
+    """A row number means little where the rows come from several files."""
+    values = table[column.name]
+    return column.name in ("source", "epoch") and bool((values != values[:1]).any())
+
+
 def _has_values(values: Array) -> bool:
     return bool((np.isfinite(values) if values.dtype.kind in "fiub" else values != "").any())
 
@@ -92,7 +104,9 @@ def _has_values(values: Array) -> bool:
 def _ranking(result: Result, name: str) -> Column | None:
     table = result[name]
     own: dict[str, str] = addition(result, "WORST_BY", {})
-    usable = [c for c in (own.get(name), *_WORST_BY) if c in table.data and _has_values(table[c])]
+    usable = [
+        c for c in (own.get(name, ""), *_WORST_BY) if c in table.data and _has_values(table[c])
+    ]
     return table.spec[usable[0]] if usable else None
 
 

@@ -13,8 +13,9 @@ from typing import Callable, Union
 
 from ..network.errors import FileError
 from ..network.language import tr
+from ..network.model import Network
 from ..network.tables import Result, Table
-from .csv_report import columns_csv, table_csv
+from .csv_report import columns_csv, csv_text, table_csv
 from .html_report import html_report
 from .json_report import json_chunks
 
@@ -28,7 +29,10 @@ def write_text(path: str | Path, text: str) -> None:
 
 
 def write_folder(result: Result, folder: str | Path) -> list[Path]:
-    """Write a CSV file for each table, result.json and report.html. Raises FileError."""
+    """Write a CSV file for each table, result.json and report.html. Raises FileError.
+
+    A network that the analysis made goes into the subfolder `network`, as input tables.
+    """
     files = folder_files(result, Path(folder))
     write_files(files)
     return list(files)
@@ -44,7 +48,16 @@ def folder_files(result: Result, folder: Path) -> dict[Path, Content]:
         folder / "columns.csv": columns_csv(result),
         folder / "result.json": lambda: json_chunks(result),
         folder / "report.html": lambda: [html_report(result)],
+        **({} if result.network is None else network_files(result.network, folder / "network")),
     }
+
+
+def network_files(network: Network, folder: Path) -> dict[Path, Content]:
+    """A network as the two input tables."""
+    from ..formats.export import input_tables
+
+    stations, observations = map(csv_text, input_tables(network))
+    return {folder / "stations.csv": stations, folder / "observations.csv": observations}
 
 
 def write_files(files: Mapping[Path, Content]) -> None:

@@ -18,7 +18,7 @@ from .excerpts import Excerpt, cell, excerpt, flagged, is_number, summary_lines
 from .plots import DRAWING, Plot, png
 from .text_report import verdict_word
 
-ROWS = 500
+ROWS = 1000
 DETAIL_ROWS = 100
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -62,6 +62,8 @@ def _section(title: str, body: str) -> str:
 def _header(result: Result) -> str:
     now = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")
     made = tr("Computed with Nirengi {version} on {date}", version=VERSION, date=now)
+    if result.checksum:
+        made += " · " + tr("Checksum of the input: {checksum}", checksum=result.checksum)
     return f"<header>\n{_tag('h1', result.title)}\n{_tag('p', made, 'quiet')}\n</header>"
 
 

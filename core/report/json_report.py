@@ -46,6 +46,7 @@ def json_chunks(result: Result) -> Iterator[str]:
         "version": VERSION,
         "analysis": result.analysis,
         "title": result.title,
+        "checksum": result.checksum or None,
         "options": dataclasses.asdict(result.options),
         "warnings": result.warnings,
         "verdict": [dataclasses.asdict(finding) for finding in result.verdict],

@@ -23,9 +23,9 @@ _MARGIN = 0.12
 _PATH_POINTS = 9000
 
 
-def placed(places: Places | None) -> Flags:
+def placed(places: Places) -> Flags:
     """The rows that have a position."""
-    return np.zeros(0, bool) if places is None else np.isfinite(places.centre).all(axis=1)
+    return np.asarray(np.isfinite(places.centre).all(axis=1))
 
 
 def has_plan(places: Places | None) -> bool:

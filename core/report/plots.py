@@ -7,7 +7,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -85,7 +85,7 @@ def short(name: str) -> str:
 def legend(axes: Axes) -> None:
     """A legend of the labelled artists, in a row above the chart, where it hides nothing."""
     if axes.get_legend_handles_labels()[0]:
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": 4}
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": 5}
         axes.legend(frameon=False, fontsize=FONT_SIZE, labelcolor=INK, borderaxespad=0.2, **place)
 
 

@@ -61,6 +61,8 @@ def _network(result: Result, places: Places) -> Plot:
     _stations(axes, stations, places)
     factor, caption = _ellipses(axes, result, places)
     maps.finish(axes, places, factor)
+    if result.map_crs.startswith("EPSG:"):
+        caption += " " + tr("The coordinates are in {crs}.", crs=result.map_crs)
     unplaced = int((~maps.placed(places)).sum())
     if unplaced:
         caption += " " + tr("Stations without a position, not drawn: {count:,}.", count=unplaced)

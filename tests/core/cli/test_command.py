@@ -1,0 +1,188 @@
+from __future__ import annotations
+
+import json
+import os
+import shutil
+from dataclasses import dataclass, replace
+
+import pytest
+from nirengi.core.analyses import ANALYSES
+from nirengi.core.analyses.analysis import Analysis
+from nirengi.core.cli.main import main
+from nirengi.core.network.options import Options, option
+from support.command import python_beside_package
+from support.drawn import drawn_result
+
+PUBLISHED = {"A": 437.596, "B": 448.1087, "C": 453.4685, "D": 444.9436}
+
+
+@pytest.fixture
+def levelling(reference, tmp_path):
+    names = ("stations.csv", "observations.csv")
+    return [shutil.copy(reference / "levelling-4" / name, tmp_path / name) for name in names]
+
+
+@pytest.fixture
+def nirengi(capsys):
+    def run(*words):
+        try:
+            status = main(list(map(str, words)))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def heights(text):
+    return {station["id"]: station["height"] for station in json.loads(text)["stations"]}
+
+
+def test_json_gives_the_published_heights(nirengi, levelling):
+    status, out, err = nirengi("adjust", *levelling, "--json")
+    assert (status, err) == (0, "")
+    assert heights(out) == pytest.approx(PUBLISHED, abs=5e-5)
+
+
+def test_the_summary_is_readable_and_flags_go_anywhere(nirengi, levelling):
+    status, out, _ = nirengi("adjust", levelling[0], "--datum", "fixed", levelling[1])
+    assert status == 0
+    assert "448.1087" in out
+    assert "Passed:" in out
+
+
+def test_files_are_written_beside_pure_json(nirengi, levelling, tmp_path):
+    out = nirengi("adjust", *levelling, "--json", "--out", tmp_path / "o")[1]
+    assert (tmp_path / "o" / "result.json").read_text() == out
+    assert "448.1087" in (tmp_path / "o" / "report.html").read_text(encoding="utf-8")
+
+
+def test_output_never_replaces_the_input(nirengi, levelling, tmp_path):
+    before = [path.read_bytes() for path in levelling]
+    for words in (["adjust", "--out", tmp_path], ["import", "--gama", levelling[0]]):
+        status, out, err = nirengi(*words, *levelling)
+        assert (status, out) == (2, "")
+        assert "overwrite the input" in err
+    assert [path.read_bytes() for path in levelling] == before
+    assert sorted(tmp_path.iterdir()) == sorted(levelling)
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["absent.csv"], "absent.csv"),
+        (["--datum", "loose"], "choose from auto"),
+        (["--confidence", "95"], "--confidence"),
+        (["--confidence", "nan"], "--confidence"),
+        (["--iterations", "many"], "--iterations"),
+        (["--crs", "nonsense"], "nonsense"),
+        (["--nosuch"], "--nosuch"),
+        (["--map", "colour=x"], "FIELD=COLUMN"),
+        (["--map", "value=Absent"], "value=Absent"),
+        (["--report", "stations.csv/report.html"], "Cannot write"),
+    ],
+)
+def test_a_refusal_is_one_message(nirengi, levelling, tmp_path, monkeypatch, words, said):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = nirengi("adjust", *levelling, *words)
+    assert (status, out) == (2, "")
+    assert said in err
+
+
+def test_columns_can_be_mapped(nirengi, levelling):
+    for path, old, new in ((levelling[0], "id,", "Bolt,"), (levelling[1], ",from,", ",Rear,")):
+        path.write_text(path.read_text().replace(old, new, 1))
+    out = nirengi("adjust", *levelling, "--map", "id=Bolt", "--map", "from=Rear", "--json")[1]
+    assert heights(out) == pytest.approx(PUBLISHED, abs=5e-5)
+
+
+@pytest.mark.parametrize("command", [*ANALYSES, "import"])
+def test_every_command_has_help(nirengi, command):
+    assert command in nirengi("--help")[1]
+    status, out, _ = nirengi(command, "--help")
+    assert status == 0
+    assert all(flag in out for flag in ("--crs", "--angles", "--axes", "--json", "--out"))
+
+
+def test_an_unknown_command_is_refused(nirengi):
+    status, _, err = nirengi("ajust")
+    assert status == 2
+    assert "adjust" in err
+
+
+@dataclass(frozen=True)
+class Probing(Options):
+    epochs: tuple[str, ...] = option((), "Epochs", "100 % of them")
+    smooth: bool = option(True, "Smooth", "Smooth it")
+    radius: float | None = option(None, "Radius", "The radius", unit="%")
+
+
+def test_a_new_analysis_needs_only_its_entry(nirengi, levelling, monkeypatch):
+    def run(network, options, progress):
+        return replace(drawn_result(), analysis="probe", options=options)
+
+    monkeypatch.setitem(ANALYSES, "probe", Analysis("probe", "5 %", "5 %", Probing, run, ()))
+    words = ["--epochs", "01", "b", "--no-smooth", "--radius", "2.5", "--json"]
+    options = json.loads(nirengi("probe", *levelling, *words)[1])["options"]
+    assert options == {"epochs": ["01", "b"], "smooth": False, "radius": 2.5}
+    assert "100 % of them" in nirengi("probe", "--help")[1]
+
+
+def test_imported_files_adjust_to_the_same_heights(nirengi, levelling, tmp_path):
+    gama, folder = tmp_path / "network.gkf", tmp_path / "tables"
+    assert nirengi("import", *levelling, "--gama", gama)[0] == 0
+    summary = json.loads(nirengi("import", gama, "--out", folder, "--json")[1])["summary"]
+    assert summary == {"stations": 4, "observations": 6}
+    out = nirengi("adjust", folder / "stations.csv", folder / "observations.csv", "--json")[1]
+    assert heights(out) == pytest.approx(PUBLISHED, abs=5e-5)
+
+
+def test_import_says_which_names_it_guards(nirengi, levelling, tmp_path):
+    for path in levelling:
+        path.write_text(path.read_text().replace("B,", "=B,"))
+    assert (
+        "=B get a leading apostrophe" in nirengi("import", *levelling, "--out", tmp_path / "o")[1]
+    )
+
+
+def test_import_needs_a_destination(nirengi, levelling):
+    status, _, err = nirengi("import", *levelling)
+    assert status == 2
+    assert "--out" in err
+
+
+def test_the_process_speaks_utf8_in_any_code_page(levelling, tmp_path):
+    env = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    run = python_beside_package(tmp_path, "-m", "nirengi", "adjust", *levelling, env=env)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "σ H" in run.stdout
+
+
+def test_a_closed_pipe_is_no_error(levelling, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = python_beside_package(tmp_path, "-m", "nirengi", "adjust", *levelling, stdout=writer)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, "")
+
+
+def test_the_language_is_chosen_before_descriptions_load(tmp_path):
+    (tmp_path / "xx").mkdir()
+    (tmp_path / "xx" / "texts.json").write_text(json.dumps({ANALYSES["adjust"].title: "Probe"}))
+    script = (
+        "import pathlib; from nirengi.core.network import language; "
+        "from nirengi.core.cli.main import main; "
+        "language.CATALOGUES = pathlib.Path(); main(['--help', '--language', 'xx'])"
+    )
+    assert "Probe" in python_beside_package(tmp_path, "-c", script).stdout
+
+
+def test_a_plain_run_imports_nothing_slow(levelling, tmp_path):
+    script = (
+        "import sys; from nirengi.core.cli.main import main; main(sys.argv[1:]); "
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    run = python_beside_package(tmp_path, "-c", script, "adjust", *levelling, "--json")
+    loaded = set(run.stderr.split())
+    assert "numpy" in loaded
+    assert not loaded & {"matplotlib", "pyproj", "qgis", "scipy.stats", "scipy.optimize"}
