@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QTabWidget
 
 from ..core.analyses import ANALYSES
@@ -55,6 +55,9 @@ class Dock(QgsDockWidget):
         if name not in self.pages:
             self._add_page(name)
         return self.pages[name]
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().averageCharWidth() * 72, 500)
 
     def show_page(self, name: str) -> Page:
         """Turn to an analysis, or to the first if there is none of that name."""
@@ -117,7 +120,7 @@ class Dock(QgsDockWidget):
         self.settings.analysis = self.chooser.currentData()
         for name, page in self.pages.items():
             self.settings.options[name] = page.form.values()
-            self.settings.outputs[name] = page.output.filePath()
+            self.settings.outputs[name] = page.output_path() or ""
         self.settings.save(self.project)
 
     def shut_down(self) -> None:
@@ -161,7 +164,7 @@ class Dock(QgsDockWidget):
         return [
             (project.cleared, self._load),
             (project.readProject, self._load),
-            (project.homePathChanged, self._moved),
+            (project.writeProject, self._saving),
             *((signal, self._layers_changed) for signal in changes),
         ]
 
@@ -178,9 +181,9 @@ class Dock(QgsDockWidget):
         self.tabs.setCurrentIndex(SETUP)
         self._layers_changed()
 
-    def _moved(self) -> None:
+    def _saving(self) -> None:
         """Paths are kept relative to the project, so Save As has to write them anew."""
-        if any(self.settings.outputs.values()) and self.project.fileName():
+        if any(self.settings.outputs.values()):
             self.settings.save(self.project)
 
     def _add_page(self, name: str) -> None:

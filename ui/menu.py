@@ -40,6 +40,8 @@ class Menu:
             self.iface.addTabifiedDockWidget(
                 Qt.DockWidgetArea.RightDockWidgetArea, self.dock, raiseTab=True
             )
+            width, horizontal = self.dock.sizeHint().width(), Qt.Orientation.Horizontal
+            self.iface.mainWindow().resizeDocks([self.dock], [width], horizontal)
             self.dock.visibilityChanged.connect(self.actions["nirengi"].setChecked)
         if self.dock is not None:
             self.dock.setUserVisible(True)

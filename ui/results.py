@@ -15,6 +15,7 @@ from ..core.network.errors import FileError, NirengiError
 from ..core.network.language import tr
 from ..core.network.options import Options
 from ..core.network.tables import Result, Table
+from ..core.report.excerpts import excerpt
 from ..plugin.input.watching import InputState
 from ..plugin.output import Record, find_group, layer_crs, record_of
 from . import canvas
@@ -66,6 +67,7 @@ class ResultPanel(QWidget):
         if self.record is not None and not _same(options, self.record.options):
             notes.append(tr("The options have changed since this result."))
         self.notice.say(" ".join(notes), notice=True)
+        self._fitting.start()
 
     def show_refusal(self, error: NirengiError | None) -> None:
         """Put a refusal above the earlier verdict, or with None take it away."""
@@ -123,8 +125,14 @@ class ResultPanel(QWidget):
         self.verdict.pointed.connect(self._select)
 
     def _fill(self) -> None:
-        angles = self.result.angles if self.result else "gon"
-        self.view.show_table(self.table(), angles, not self.all_columns.isChecked())
+        table = self.table()
+        if self.result is None or table is None:
+            self.view.show_table(None)
+            return
+        brief = excerpt(self.result, self.chooser.currentData(), len(table)).columns
+        self.view.show_table(
+            table, self.result.angles, () if self.all_columns.isChecked() else brief
+        )
 
     def _zoom(self) -> None:
         table, rows = self.table(), self.view.selected()

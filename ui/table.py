@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QFont, QKeySequence
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from ..core.network.arrays import Array, Ints
@@ -24,10 +25,10 @@ _ROWS_MEASURED = 40
 class TableModel(QAbstractTableModel):
     """`order` holds the table's row for each row on screen: at first the flagged, worst first."""
 
-    def __init__(self, table: Table, angles: str, brief: bool) -> None:
+    def __init__(self, table: Table, angles: str, columns: Sequence[Column]) -> None:
         super().__init__()
         self.table, self.angles = table, angles
-        self.columns = [c for c in table.columns if c.brief and brief] or list(table.columns)
+        self.columns = columns or table.columns
         self._shown = [table.shown(column.name, angles) for column in self.columns]
         self._units = [table.unit(column.name, angles) for column in self.columns]
         self._flagged = flagged(table)
@@ -107,17 +108,20 @@ class TableView(QTableView):
         self.setSortingEnabled(True)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
-        self.horizontalHeader().setResizeContentsPrecision(_ROWS_MEASURED)
+        self.horizontalHeader().setMinimumSectionSize(20)
         self.horizontalHeader().setHighlightSections(False)
 
-    def show_table(self, table: Table | None, angles: str = "gon", brief: bool = True) -> None:
-        model = None if table is None else TableModel(table, angles, brief)
+    def show_table(
+        self, table: Table | None, angles: str = "gon", columns: Sequence[Column] = ()
+    ) -> None:
+        """Show these columns, or all."""
+        model = None if table is None else TableModel(table, angles, columns)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setModel(model)
         self._model = model
         if model is not None:
             self.selectionModel().selectionChanged.connect(self.chosen)
-            self.resizeColumnsToContents()
+            self._fit_columns(model)
 
     def selected(self) -> Table | None:
         """The selected rows, with all their columns; None if there are none."""
@@ -131,6 +135,16 @@ class TableView(QTableView):
             self._copy(self._model)
         else:
             super().keyPressEvent(event)
+
+    def _fit_columns(self, model: TableModel) -> None:
+        """Tighter than Qt's own fit, which leaves room for an arrow in every heading."""
+        measure = QFontMetrics(_bold()).horizontalAdvance
+        count = model.rowCount()
+        rows = {*range(0, count, 1 + count // _ROWS_MEASURED), *range(min(count, _ROWS_MEASURED))}
+        for column in range(model.columnCount()):
+            texts = model.headerData(column, Qt.Orientation.Horizontal).splitlines()
+            texts += [model.index(row, column).data() or "" for row in rows]
+            self.setColumnWidth(column, max(map(measure, texts)) + 10)
 
     def _selected_on_screen(self) -> Ints:
         spans = self.selectionModel().selection() if self._model is not None else ()

@@ -141,6 +141,6 @@ def _dress_stations(layer: QgsVectorLayer, scale: float) -> None:
         symbol = styles.marker(palette.SKY, shape, size * scale)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))
-    layer.setLabeling(styles.names(size=6 + 2.5 * scale))
+    layer.setLabeling(styles.names(size=6 + 2.5 * scale, where=styles.UNLESS_RESULT_SHOWN))
     layer.setLabelsEnabled(True)
     layer.setDisplayExpression('"id"')

@@ -75,8 +75,8 @@ def load_network(path: Path | str, project: QgsProject) -> tuple[QgsVectorLayer,
     path = Path(path)
     with reading(path) as db:
         _check_format(db, path)
-    stations = _open(path, TABLES[0], tr("Stations"), project)
-    observations = _open(path, TABLES[1], tr("Observations"), project)
+    stations = _open(path, TABLES[0], tr("Input stations"), project)
+    observations = _open(path, TABLES[1], tr("Input observations"), project)
     project.addMapLayers([stations, observations], False)
     group = project.layerTreeRoot().insertGroup(0, path.stem)
     for layer in (stations, observations):
@@ -166,7 +166,8 @@ def _fill(db: Database, source: Database, layer: _Layer) -> None:
         columns["geom"] = geometry.blobs(geometry.POINT, vertices, srs_id)
         geopackage.index(db, layer.name, 1, geometry.envelopes(vertices))
         geopackage.set_extent(db, layer.name, geometry.envelopes(vertices))
-    insert(db, layer.name, list(columns), zip(*columns.values()))
+    if len(layer.cells):
+        insert(db, layer.name, list(columns), zip(*columns.values()))
     geopackage.finish(db, source, layer.name)
     style = input_style(layer.schema, layer.properties, len(layer.cells))
     geopackage.store_style(db, layer.schema, style)

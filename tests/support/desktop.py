@@ -66,7 +66,7 @@ def run_desktop(scenario, folder, language="en_US", dark=False, timeout=240, **a
         pytest.fail(f"QGIS ended with status {status} before the scenario did:\n{log}")
     report = json.loads(outcome.read_text())
     if report["errors"] or status:
-        pytest.fail("\n".join([*report["errors"], f"QGIS ended with status {status}", log]))
+        pytest.fail("\n".join([*report["errors"][:3], f"QGIS ended with status {status}", log]))
     return report["value"]
 
 

@@ -28,8 +28,12 @@ class Driver:
         self.errors = []
 
     @property
+    def plugin(self):
+        return qgis.utils.plugins["nirengi"]
+
+    @property
     def menu(self):
-        return qgis.utils.plugins["nirengi"].interface
+        return self.plugin.interface
 
     @property
     def dock(self):

@@ -11,6 +11,7 @@ from support.layers import BENCHMARKS, LEVELLED
 # ruff: noqa: F811
 
 SQUARE = "id,X,Y,fix\nA,0,0,1\nB,300,0,1\nC,300,400,\nD,0,400,"
+ONE_DATUM_STATION = SQUARE.replace("fix", "datum").replace("0,1\nC", "0,\nC")
 SIDES = """type,from,to,value,sigma
 distance,A,C,500,2
 distance,A,D,400,2
@@ -47,7 +48,7 @@ CASES = {
     "one spot": (SQUARE + "\nE,0,0,1", SIDES + GONS + "\ndirection,A,E,7,1", {1, 5}, {12}),
     "weak": (SQUARE + "\nE,0,900,", SIDES + "\ndistance,D,E,500,2", {5}, {6}),
     "disconnected": (BENCHMARKS + "\nE,,\nF,,", LEVELLED + "\nheight_diff,E,F,1,1", {5, 6}, {7}),
-    "datum": (SQUARE.replace("0,1\nC", "0,\nC"), SIDES + "\ndistance,A,B,300,2", {1}, set()),
+    "datum": (ONE_DATUM_STATION, SIDES + "\ndistance,A,B,300,2", {1}, set()),
     "angle unit": (SQUARE, SIDES + DEGREES, set(), DIRECTIONS),
     "axis order": (SQUARE.replace("X,Y", "Y,X"), SIDES + GONS, {1, 2, 3, 4}, DIRECTIONS),
 }
@@ -64,7 +65,7 @@ def select_all_at_fault(page, layers):
 def test_the_message_selects_what_is_at_fault(dock, case):
     stations, observations, *guilty = CASES[case]
     layers = use(dock, stations, observations)
-    selected = select_all_at_fault(run(dock, datum="fixed" if case == "datum" else "auto"), layers)
+    selected = select_all_at_fault(run(dock), layers)
     assert any(selected)
     if case in ("angle unit", "axis order"):  # The engine points at those that disagree most.
         assert all(found <= expected for found, expected in zip(selected, guilty))

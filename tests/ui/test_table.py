@@ -37,7 +37,7 @@ def test_numbered_stations_sort_as_numbers():
 def test_copied_rows_are_worst_first_in_shown_units_and_stay_text(qtbot):
     view = TableView()
     qtbot.addWidget(view)
-    view.show_table(Table(SPEC, ROWS))
+    view.show_table(Table(SPEC, ROWS), columns=SPEC.columns[:2])
     view.selectAll()
     qtbot.keyClick(view, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QApplication.clipboard().text() == "Station\tShift (mm)\nD\t-12.3\nB C\t\n'=A1\t0.0"
