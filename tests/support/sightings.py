@@ -1,7 +1,6 @@
 """Simulated observations in a flat frame, for testing starting values against a known truth."""
 
 import numpy as np
-
 from nirengi.core.network.model import Kind, Observations
 
 

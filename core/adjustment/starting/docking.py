@@ -131,10 +131,15 @@ class _Ties:
             scale = np.exp(complex(np.clip(x[2], -20, 20), x[3]))
             return shift + self.size * complex(x[0], x[1]), factor * scale
 
-        fit = least_squares(lambda x: self.misses(*pose(x)), np.full(4, 0.01), max_nfev=60)
+        def misses(x: Floats) -> Floats:
+            return self.misses(*pose(x))
+
+        fit = least_squares(misses, np.full(4, 0.01), ftol=1e-3, max_nfev=25)
         moved, turned = pose(fit.x)
         cost = float(disagreement(fit.fun).sum())
-        determined = np.linalg.matrix_rank(fit.jac, 1e-5) == 4 and cost < len(fit.fun) - 3.5
+        determined = (
+            np.linalg.matrix_rank(np.asarray(fit.jac), 1e-5) == 4 and cost < len(fit.fun) - 3.5
+        )
         return _Pose(moved + turned * self.local, cost, bool(determined))
 
 

@@ -30,6 +30,10 @@ def first_of(parts: Ints) -> Ints:
     return np.unique(parts, return_index=True)[1]
 
 
+def complete_rows(values: Array) -> Flags:
+    return np.asarray(~np.isnan(values).any(axis=1))
+
+
 def _parents(at: Ints, to: Ints, known: Flags) -> Ints:
     """Each node's next on a shortest way to a known one; itself if known or cut off."""
     count, roots = len(known), np.flatnonzero(known)
@@ -47,7 +51,7 @@ def propagate(at: Ints, to: Ints, differences: Array, values: Array) -> Floats:
     >>> propagate(np.array([0, 1]), np.array([1, 2]), np.array([[1.0], [2.0]]), start).ravel()
     array([ 9., 10., 12., nan])
     """
-    parent = _parents(at, to, ~np.isnan(values).any(axis=1))
+    parent = _parents(at, to, complete_rows(values))
     step = np.zeros_like(values)
     forward, backward = (parent[to] == at) & (at != to), (parent[at] == to) & (at != to)
     step[at[backward]] = -differences[backward]
@@ -57,7 +61,9 @@ def propagate(at: Ints, to: Ints, differences: Array, values: Array) -> Floats:
     return np.where(np.isnan(values), values[parent] + step, values)
 
 
-def solve(design: sp.spmatrix, weights: Floats, misses: Array, damping: float = 0.0) -> Array:
+def solve(
+    design: sp.csr_matrix | sp.csc_matrix, weights: Floats, misses: Array, damping: float = 0.0
+) -> Array:
     """The weighted least-squares solution of a real or complex sparse system."""
     weighted = design.conj().T @ sp.diags(weights)
     normal = weighted @ design
@@ -92,7 +98,8 @@ def balance(at: Ints, to: Ints, differences: Array, values: Array, tolerance: Fl
     at, to, differences, tolerance = at[used], to[used], differences[used], tolerance[used]
     if (abs(found[to] - found[at] - differences) <= tolerance).all():
         return found
-    design, weights = _edges(at, to, np.ones(len(at)), len(found))[:, free], np.ones(len(at))
+    weights: Floats = np.ones(len(at))
+    design = _edges(at, to, weights, len(found))[:, free]
     for power in REWEIGHTINGS:
         found[free] += solve(design, weights, differences - found[to] + found[at])
         excess = abs(found[to] - found[at] - differences) / tolerance

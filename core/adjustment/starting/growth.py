@@ -18,7 +18,7 @@ FIRM = 0.05
 """The strength of a fix that is taken at once; weaker ones wait for more loci."""
 RELAX_EVERY, RELAX_DEPTH = 4, 10
 """Rounds between two relaxations, and the rounds that each one reaches back."""
-SPARE_ROUNDS = 1000
+SPARE_ROUNDS = 500
 """Rounds that one figure may spend on trying mirror solutions."""
 SUSPECTS = 6
 """The guesses before a conflict that are tried in every combination."""
@@ -162,7 +162,7 @@ class _Search:
         rounds = (best.round - fork.frame.round) * (1 + best.sights.count // 2000)
         while pending and self.spare > rounds:
             sound = np.nanmax(abs(best.misses(best.sights))) < GROSS and not _left_over(best)
-            trial = self._retry(fork, growth.flipped ^ {pending.pop(0)}, strict=sound)
+            trial = self._retry(fork, growth.flipped ^ {pending.pop(0)}, strict=bool(sound))
             if trial is None:
                 continue
             gain, rival = best.cost() - trial.frame.cost(), trial.frame.position

@@ -34,7 +34,7 @@ class Fixes(NamedTuple):
     """Some locus disagrees with the position."""
 
     def take(self, rows: Array) -> Fixes:
-        return Fixes(*(column[rows] for column in self))
+        return Fixes._make(column[rows] for column in self)
 
 
 class _Loci(NamedTuple):
@@ -84,7 +84,7 @@ def _equations(loci: _Loci) -> tuple[Array, Array, Array]:
     p, q, w, r = loci
     chord, circle, arc = abs(p - q), ~np.isnan(r), ~np.isnan(q)
     of_circle = 0.5 / r, -p / r, (abs(p) ** 2 - r**2) / (2 * r)
-    of_line = 0.0, 1j * w, -(w.conj() * p).imag
+    of_line = np.zeros(p.shape), 1j * w, -(w.conj() * p).imag
     of_arc = -w.imag / chord, 1j * (p / w - w * q) / chord, (p * q.conj() / w).imag / chord
     a, b, c = (
         np.where(circle, round_, np.where(arc, bent, straight))
@@ -95,9 +95,9 @@ def _equations(loci: _Loci) -> tuple[Array, Array, Array]:
 
 def _crossings(a: Array, b: Array, c: Array) -> Array:
     """Both crossings of every two loci; their closest approach where they just miss."""
-    one, two = np.triu_indices(a.shape[1], 1)
-    swap, row = abs(a[:, one]) < abs(a[:, two]), np.arange(len(a))[:, None]
-    one, two = (row, np.where(swap, two, one)), (row, np.where(swap, one, two))
+    left, right = np.triu_indices(a.shape[1], 1)
+    swap, row = abs(a[:, left]) < abs(a[:, right]), np.arange(len(a))[:, None]
+    one, two = (row, np.where(swap, right, left)), (row, np.where(swap, left, right))
     share = np.where(a[one] == 0, 0, a[two] / a[one])
     normal = b[two] - share * b[one]  # of the straight line through both crossings
     foot, along = (share * c[one] - c[two]) / normal.conj(), 1j * normal / abs(normal)

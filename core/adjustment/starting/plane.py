@@ -109,7 +109,8 @@ def _open_sights(frame: Frame, halves: Floats, adrift: Flags) -> Sights:
 def _dock_clusters(frame: Frame, halves: Floats, parts: Ints, invent: bool, tick: Tick) -> bool:
     """Dock the clusters that are held; failing that, the largest of each part without a datum."""
     adrift = (np.bincount(parts, frame.placed)[parts] < 2) & invent
-    docked, loose = False, {}
+    docked = False
+    loose: dict[int, tuple[int, Cluster]] = {}
     for cluster in _clusters(_open_sights(frame, halves, adrift), tick):
         members = np.flatnonzero(~np.isnan(cluster.position))
         if frame.placed[members].all():
@@ -123,6 +124,26 @@ def _dock_clusters(frame: Frame, halves: Floats, parts: Ints, invent: bool, tick
     return docked or sum(dock(cluster, frame, halves, True) for _, cluster in loose.values()) > 0
 
 
+def _without_guesses(frame: Frame) -> Frame | None:
+    """The frame less its ambiguous stations, if unplaced ones may yet tell where those belong."""
+    sights = frame.sights
+    if not (frame.ambiguous[sights.station] & ~frame.placed[sights.other]).any():
+        return None
+    sure = Frame(sights, np.where(frame.ambiguous, NOWHERE, frame.position), northed=True)
+    sure.orient(sights)
+    return sure
+
+
+def _extend(frame: Frame, plane: Floats, parts: Ints, invent: bool, tick: Tick) -> Frame | None:
+    """The frame with clusters docked, on guesses only as a last resort; None if none docks."""
+    if frame.placed[frame.sights.station].all():
+        return None
+    halves, sure = np.where(frame.placed[:, None], np.nan, plane), _without_guesses(frame)
+    if sure is not None and _dock_clusters(sure, halves, parts, False, tick):
+        return sure
+    return frame if _dock_clusters(frame, halves, parts, invent, tick) else None
+
+
 def place_in_plane(sights: Sights, plane: Floats, invent: bool, tick: Tick) -> tuple[Floats, Flags]:
     """`plane` (east, north) filled as far as the sights reach, and the ambiguous stations.
 
@@ -134,10 +155,11 @@ def place_in_plane(sights: Sights, plane: Floats, invent: bool, tick: Tick) -> t
     ambiguous = np.zeros(sights.count, bool)
     while True:
         frame = grow(Frame(sights, position, northed=True), tick)
-        halves = np.where(frame.placed[:, None], np.nan, plane)
-        done = frame.placed[sights.station].all()
-        done = done or not _dock_clusters(frame, halves, parts, invent, tick)
-        position, ambiguous = frame.position, ambiguous | frame.ambiguous
-        if done:
+        extended = _extend(frame, plane, parts, invent, tick)
+        position, ambiguous = (
+            (extended or frame).position,
+            ambiguous | (extended or frame).ambiguous,
+        )
+        if extended is None:
             found = np.column_stack([position.imag, position.real])
             return np.where(np.isnan(plane), found, plane), ambiguous

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array, Flags, Floats, Ints, columns_of, number_groups
+from ...network.arrays import Array, Flags, Floats, Ints, number_groups
 from ...network.model import Kind, Observations
 from .graph import balance, balance_turns, first_of, parts_of
 from .groups import line_keys, look_up, middle_rows, middle_turns, ring_pairs, rows_of, unit
@@ -44,7 +44,8 @@ class Sights:
     length: Floats
 
     def take(self, rows: Array) -> Sights:
-        return replace(self, **{name: c[rows] for name, c in columns_of(self).items()})  # type: ignore[arg-type]
+        columns = self.station, self.other, self.family, self.heading, self.length
+        return Sights(self.count, self.families, *(column[rows] for column in columns))
 
     def of(self, stations: Ints) -> Sights:
         return self.take(rows_of(self.station, stations))

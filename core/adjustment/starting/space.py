@@ -10,6 +10,7 @@ import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.model import Kind, Observations
+from .graph import complete_rows
 from .groups import middle_rows, runs
 from .heights import height_misses
 from .loci import APART, MOST_LOCI
@@ -31,7 +32,7 @@ class Spheres(NamedTuple):
     lift: Floats
 
     def take(self, rows: Ints | Flags) -> Spheres:
-        return Spheres(*(column[rows] for column in self))  # type: ignore[arg-type]
+        return Spheres._make(column[rows] for column in self)
 
 
 def spheres_of(rows: Observations) -> Spheres:
@@ -44,7 +45,7 @@ def spheres_of(rows: Observations) -> Spheres:
 
 def _tabulate(spheres: Spheres, coordinates: Floats) -> tuple[Ints, Floats, Floats]:
     """The incomplete stations, with the centres and radii of their spheres, padded with NaN."""
-    complete = ~np.isnan(coordinates).any(axis=1)
+    complete = complete_rows(coordinates)
     usable = spheres.take(~complete[spheres.station] & complete[spheres.other])
     first, count = runs(usable.station)
     column = np.arange(np.clip(count.max(initial=0), 3, MOST_LOCI))
@@ -111,7 +112,7 @@ def _grow(
             return coordinates, guesses
         chosen = np.isnan(rival[:, 0])
         if not chosen.any():  # Guess one station, and all on which nothing else depends.
-            waiting = spheres.station[np.isnan(coordinates).any(axis=1)[spheres.other]]
+            waiting = spheres.station[~complete_rows(coordinates)[spheres.other]]
             chosen = ~np.isin(station, waiting) | (station == station[0])
             guesses += station[chosen].tolist()
             place = np.where(np.isin(station, list(flipped))[:, None], rival, place)
@@ -125,6 +126,19 @@ def _cost(spheres: Spheres, rows: Observations, coordinates: Floats) -> float:
         np.linalg.norm(line, axis=1) / spheres.radius - 1, height_misses(rows, coordinates)
     )
     return float(np.nansum(miss**2 / (miss**2 + CLOSE**2)))
+
+
+def _moved(spheres: Spheres, one: Floats, two: Floats) -> Flags:
+    return np.asarray(np.linalg.norm(one - two, axis=1) > CLOSE * np.median(spheres.radius))
+
+
+def _mirrored(spheres: Spheres, given: Floats, found: Floats) -> Floats:
+    """What was found, reflected in the plane nearest to the given stations that hold it."""
+    known = complete_rows(given)
+    anchors = given[spheres.other[known[spheres.other] & ~known[spheres.station]]]
+    normal = np.linalg.svd(anchors - anchors.mean(axis=0), full_matrices=False)[2][-1]
+    image = found - 2 * np.outer((found - anchors.mean(axis=0)) @ normal, normal)
+    return np.where(np.isnan(given), image, given)
 
 
 def grow_in_space(
@@ -141,7 +155,11 @@ def grow_in_space(
         if gain > TIE:
             best, flipped = trial, flipped | {guess}
         elif gain > -TIE:
-            ambiguous |= np.linalg.norm(trial - best, axis=1) > CLOSE * np.median(spheres.radius)
+            ambiguous |= _moved(spheres, best, trial)
+    if guesses:
+        mirrored = _mirrored(spheres, coordinates, best)
+        if _cost(spheres, rows, mirrored) < _cost(spheres, rows, best) + TIE:
+            ambiguous |= _moved(spheres, best, mirrored)
     return best, ambiguous
 
 
@@ -168,9 +186,9 @@ def dock_in_space(
 
     It stays out unless it shares three stations, or all there are, with the complete ones.
     """
-    complete, nothing = ~np.isnan(coordinates).any(axis=1), np.zeros(len(coordinates), bool)
+    complete, nothing = complete_rows(coordinates), np.zeros(len(coordinates), bool)
     spheres = spheres_of(rows)
-    start = _triangle(spheres, np.isnan(coordinates).all(axis=1))
+    start = _triangle(spheres, np.isnan(coordinates).sum(axis=1) == 3)
     if start is None:
         return coordinates, nothing
     local = grow_in_space(replace(rows, from_height=rows.to_height), start, tick)[0]

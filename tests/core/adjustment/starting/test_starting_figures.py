@@ -5,12 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from nirengi.core.adjustment.starting import propagate, starting_values
+from nirengi.core.network.model import Kind, Observations
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import pdist
 from support.sightings import both_ways, observe
-
-from nirengi.core.adjustment.starting import propagate, starting_values
-from nirengi.core.network.model import Kind, Observations
 
 TRUTH = np.array(
     [
@@ -226,6 +225,17 @@ def test_a_resection_on_the_danger_circle_stays_empty():
     given = np.vstack([truth[:3], np.full(3, np.nan)])
     rows = observe(truth, DIRECTION, [(3, 0), (3, 1), (3, 2)])
     assert np.isnan(starting_values(rows, given, np.ones((4, 3), bool)).coordinates[3]).all()
+
+
+def test_a_lone_direction_does_not_confirm_a_mirror():
+    rows = rows_of({DISTANCE: [(4, 0), (4, 1)], DIRECTION: [(4, 2)]})
+    assert start(rows, [0, 1, 2])[0].ambiguous[4]
+
+
+def test_three_known_stations_leave_a_figure_in_space_ambiguous():
+    found = start(rows_of({SLOPE: ALL}), [0, 1, 2], 3)[0]
+    assert found.ambiguous[3:].all()
+    assert_allclose(pdist(found.coordinates), pdist(TRUTH), atol=1e-5)
 
 
 def test_no_observations_place_nothing():
