@@ -50,7 +50,7 @@ def read_network(
     others = [path for path in files if path not in raw]
     if not raw:
         return _table_network(others, options, progress)
-    survey = instruments.read_instrument_files(raw, options, progress)
+    survey = instruments.read_instrument_files(raw, options, progress, hold_parts=not others)
     return (
         with_known_stations(survey, _table_network(others, options, silent)) if others else survey
     )

@@ -14,6 +14,7 @@ from ..correlations import symmetric
 from ..epochs import epoch_names
 from .marks import join_runs
 from .positions import job_crs, origins_of, stations_of
+from .start_heights import place_starts
 from .survey import Measure, Survey
 from .vectors import add_vectors, detach_from_grid, local_axes
 
@@ -23,11 +24,12 @@ _PLAIN_COLUMNS = (
 )
 
 
-def assemble(surveys: Sequence[Survey]) -> Network:
+def assemble(surveys: Sequence[Survey], hold_parts: bool) -> Network:
     _refuse_faults(surveys)
     options, warnings = surveys[0].options, []
     for campaign in [[survey] for survey in surveys] if options.as_epochs else [list(surveys)]:
         warnings += join_runs(campaign, len(surveys) > 1)
+    warnings += place_starts(surveys, hold_parts)
     crs, vectors = job_crs(surveys), any(survey.clusters for survey in surveys)
     if vectors and not isinstance(system(crs), EarthSystem):
         warnings.append(detach_from_grid(surveys))

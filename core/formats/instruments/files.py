@@ -53,12 +53,18 @@ def recognise(path: Path | str) -> str | None:
 
 
 def read_instrument_files(
-    paths: Sequence[Path | str], options: InputOptions, progress: Progress = silent
+    paths: Sequence[Path | str],
+    options: InputOptions,
+    progress: Progress = silent,
+    hold_parts: bool = True,
 ) -> Network:
-    """One network from all the files. `options` may be ImportOptions."""
+    """One network from all the files. `options` may be ImportOptions.
+
+    Turn `hold_parts` off where control comes from elsewhere: unconnected levelling then stays free.
+    """
     surveys = _surveys(paths, import_options(options), part(progress, 0, 0.8))
     progress(0.8, tr("Reading observations"))
-    return assemble(surveys)
+    return assemble(surveys, hold_parts)
 
 
 def levelled_ids(paths: Sequence[Path | str], options: InputOptions) -> dict[str, int]:

@@ -19,6 +19,8 @@ from .level_book import NAMELESS, check_totals, mean_distance, mean_reading, ris
 from .options import ImportOptions
 from .survey import NAN, Measure, Point, Run, Setup, Staff, Survey, Trust
 
+_DECIMALS = 9
+"""Enough for any reading, and it keeps the noise of summing out of the tables."""
 _COUNTER = re.compile(r"[\d.,\-/]*|(?:TP|CP|WP|ZP|ZD|TURN|T\.P\.)[ ._\-]?\d*", re.IGNORECASE)
 """Numbers, and the usual abbreviations for turning point, change point and Wechselpunkt."""
 
@@ -75,7 +77,7 @@ def join_runs(surveys: Sequence[Survey], several_files: bool) -> list[str]:
     for chain in chains:
         names = _names(chain, naming)
         chain.survey.measures += [*_sections(chain, names), *_spurs(chain, names, naming)]
-    _start_height(chains[0], _names(chains[0], naming)[0])
+        chain.survey.starts.append(_start(chain, names[0]))
     return _warnings(chains, naming)
 
 
@@ -154,14 +156,15 @@ def _unless_closed(survey: Survey, row: Measure) -> Iterator[Measure]:
     if row.at == row.to:
         survey.remark(row.place, tr("A set-up from a mark to the same mark is left out."))
     else:
-        yield row
+        yield row._replace(value=round(row.value, _DECIMALS), length=round(row.length, _DECIMALS))
 
 
-def _start_height(chain: _Chain, name: str) -> None:
-    """Later runs often start from 0 again, so only the first height is a starting value."""
-    start = chain.run.start
-    if start and start.name == chain.visits()[0].name and not math.isnan(start.value):
-        chain.survey.points.append(Point(name, start.place, (NAN, NAN, start.value), Trust.SIGHTED))
+def _start(chain: _Chain, name: str) -> Point:
+    first, typed = chain.visits()[0], chain.run.start
+    height = typed.value if typed and typed.name == first.name else NAN
+    return Point(
+        name, first.place, (NAN, NAN, 0.0 if math.isnan(height) else height), Trust.SIGHTED
+    )
 
 
 def _warnings(chains: Sequence[_Chain], naming: _Naming) -> list[str]:

@@ -142,6 +142,8 @@ class Survey:
     measures: list[Measure] = field(default_factory=list)
     clusters: list[Cluster] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
+    starts: list[Point] = field(default_factory=list)
+    """The first mark of each run, with the height typed for it."""
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     remarks: dict[str, list[int]] = field(default_factory=dict)
