@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network.errors import InputError
+from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.model import Network, Observations, Stations
 from ..network.origins import Origins
@@ -45,7 +45,9 @@ def build_network(
         parts.append(read_observations(sheet, index, options))
     faults.refuse()
     if not len(points):
-        raise InputError(tr("There are no stations."), remedy=tr("Check the tables chosen."))
+        names = listing(table.name for table in ([stations] if stations else observations))
+        message = tr("There are no stations in {names}.", names=names)
+        raise InputError(message, remedy=tr("Check the tables chosen."))
     rows = parts[0] if len(parts) == 1 else Observations.join(parts or [Observations.of([])])
     warnings = tuple(dict.fromkeys(faults.warnings))
     return Network(points, rows, options.crs, options.angles, warnings=warnings)

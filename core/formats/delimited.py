@@ -181,12 +181,13 @@ def _check_widths(
     if set(map(len, rows)) <= {0, width}:
         return []
     data = [(row, n) for row, n in zip(rows, lines) if "".join(row).strip() and not is_comment(row)]
-    ragged = separator == "," and len({len(row) for row, _ in data}) > 1
+    trailing = len({len(row) for row, _ in data}) == 1 and any("." in "".join(r) for r, _ in data)
+    strict = separator == "," and not trailing
     text = tr("The row has more cells than the header's {count}.", count=width)
     problems = [
         Problem(text, (Origin(Source(name), number, line),))
         for number, (row, line) in enumerate(data, 1)
-        if len(row) > width and (ragged or "".join(row[width:]).strip())
+        if len(row) > width and (strict or "".join(row[width:]).strip())
     ]
     if problems:
         raise FileError(

@@ -11,7 +11,7 @@ from functools import lru_cache
 from ..network.language import tr
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
-_SUFFIX = re.compile(r"[ _/](mm|cm|km|m|ft|gon|mgon|grad|cc)\s*$", re.IGNORECASE)
+_SUFFIX = re.compile(r"[ _/](mm|cm|km|m|ft|gon|mgon|grad|cc|deg|degrees|derece)\s*$", re.IGNORECASE)
 _LETTERS = str.maketrans({"ı": "i", "Δ": "d", "δ": "d", "σ": "sigma", "°": "deg"})
 
 
@@ -231,6 +231,18 @@ def candidates(headings: Iterable[str], fields: Sequence[Field]) -> dict[str, li
     found: dict[str, list[str]] = {}
     for _, name, heading in sorted(matches, key=lambda match: match[0]):
         found.setdefault(name, []).append(heading)
+    return _without_lone_parts(found)
+
+
+def _without_lone_parts(found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Without minutes beside it, 'Hz (deg)' is a whole angle, and 'S' or 'D' is something else."""
+    for kind in ("", "direction", "zenith"):
+        names = [f"{kind}_{part}".lstrip("_") for part in SEXAGESIMAL_PARTS]
+        if names[0] in found and names[1] in found:
+            continue
+        degrees, _, _ = [found.pop(name, []) for name in names]
+        if kind and degrees:
+            found.setdefault(kind, []).extend(degrees)
     return found
 
 

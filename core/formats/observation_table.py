@@ -8,6 +8,7 @@ import re
 import numpy as np
 
 from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Kind, Observations
 from ..network.units import LENGTH_UNITS
@@ -53,6 +54,14 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         extra={heading: column[source] for heading, column in sheet.extra().items()},
     )
     sheet.check_decimal_marks()
+    if book_columns(sheet) and observations.extra:
+        sheet.faults.warnings.append(
+            tr(
+                "These columns of {table} hold numbers but are not read as observations: {names}.",
+                table=sheet.name,
+                names=listing(observations.extra),
+            )
+        )
     return observations
 
 
