@@ -39,12 +39,14 @@ downloadMissingFonts=false
 """
 START = f"""\
 from qgis.PyQt.QtCore import QTimer
-from qgis.utils import plugins
+from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.utils import iface, plugins
 
 
 def adjust_example():
     from nirengi.plugin.examples import EXAMPLES
 
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     dock = plugins["nirengi"].interface.open_dock()
     dock.commands.open_example(next(e for e in EXAMPLES if e.name == {EXAMPLE!r}))
     dock.page.run()

@@ -35,6 +35,10 @@ from . import palette
 
 MOST_LABELS = 400
 _LABELS_IN_VIEW = 150
+ID_PREFIX = "nirengi_result_"
+"""A result layer's id starts with this and its name."""
+UNLESS_RESULT_SHOWN = f"NOT coalesce(array_to_string(@map_layer_ids) ~ '{ID_PREFIX}stations', 0)"
+"""For the labels of input stations, which would otherwise double those of the result."""
 column = QgsExpression.quotedColumnRef
 
 

@@ -24,6 +24,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.network.errors import FileError
 from ...core.network.language import tr
 from ...core.network.progress import Progress, silent
+from ..maps.styles import ID_PREFIX
 from .exaggeration import redraw, stored_record
 from .record import FORMAT, Record, StoredLayer, Written
 from .writing import crs_from
@@ -44,6 +45,7 @@ def show_result(written: Written, project: QgsProject) -> QgsLayerTreeGroup:
     _arrange(group, layers, written.record, ticks)
     for old in earlier:
         _remove(old, group, project)
+    _bring_forward(group, project)
     return group
 
 
@@ -105,13 +107,14 @@ def restore_legends(project: QgsProject) -> None:
 def _open(written: Written, stored: StoredLayer, project: QgsProject) -> QgsVectorLayer:
     options = QgsVectorLayer.LayerOptions(project.transformContext(), False)
     options.skipCrsValidation = True
-    layer = QgsVectorLayer(written.uri(stored.name), stored.title, "ogr", options)
+    layer = QgsVectorLayer(written.uri(stored.name), ID_PREFIX + stored.name, "ogr", options)
     if not layer.isValid():
         reason = layer.error().summary() or stored.table
         raise FileError(tr("{path} cannot be used: {reason}.", path=written.path, reason=reason))
     style = QDomDocument()
     style.setContent(written.styles[stored.name])
     layer.importNamedStyle(style)
+    layer.setName(stored.title)
     layer.setCrs(crs_from(written.crs))
     layer.setCustomProperty(_NAME, stored.name)
     layer.setCustomProperty(_SHOWN_AT_FIRST, int(stored.visible))
@@ -152,12 +155,21 @@ def _arrange(
     _name_shapes(group, record)
 
 
+def _bring_forward(group: QgsLayerTreeGroup, project: QgsProject) -> None:
+    """Switch other results off: two sets of ellipses at two factors cannot be read."""
+    for other in _groups(project):
+        other.setItemVisibilityChecked(other is group)
+        other.setExpanded(False)
+    group.setItemVisibilityCheckedParentRecursive(True)
+    group.setExpanded(True)
+
+
 def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:
-    """Thousands are set off by spaces, since 5,000 is five to a Turkish reader."""
+    """The factor leads, as a narrow panel cuts names short. To a Turkish reader 5,000 is five."""
     layers, factor = _layers(group), f"{record.exaggeration or 1:,.10g}".replace(",", " ")
     for stored in record.layers:
         if stored.shape is not None and stored.name in layers:
-            layers[stored.name].setName(f"{stored.title} (×{factor})")
+            layers[stored.name].setName(f"×{factor} · {stored.title}")
 
 
 def _users_ticks(group: QgsLayerTreeGroup) -> dict[str, bool]:

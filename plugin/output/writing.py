@@ -107,7 +107,8 @@ class _Filler:
 
     def write(self, layer: MapLayer, schema: Schema, progress: Progress) -> None:
         geopackage.create(self.db, self.source, schema.table, self.srs_id)
-        count, boxes = len(layer.table), [np.empty((0, 4))]
+        count = len(layer.table)
+        boxes: list[Floats] = [np.empty((0, 4))]
         for first in range(0, count, ROWS_AT_ONCE):
             progress(first / count, tr("Writing the layers"))
             boxes.append(self._add(layer, schema, first, min(first + ROWS_AT_ONCE, count)))

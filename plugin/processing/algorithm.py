@@ -11,13 +11,13 @@ from typing import Any
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeedback,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
     QgsProject,
 )
+from qgis.core import QgsProcessingContext as Context
+from qgis.core import QgsProcessingFeedback as Feedback
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
 
@@ -27,8 +27,6 @@ from ...core.network.options import Options
 from ...core.network.progress import Progress
 from ..compat import icon_path
 from .parameters import Values, described, numbered, parameters_of
-
-Context, Feedback = QgsProcessingContext, QgsProcessingFeedback
 
 
 class Algorithm(QgsProcessingAlgorithm):

@@ -9,12 +9,12 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterNumber,
     QgsProcessingParameters,
     QgsProcessingParameterString,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.PyQt.QtCore import QLocale
 
 from ...core.network.errors import OptionError, Problem
@@ -23,7 +23,6 @@ from ...core.network.options import Option, Options, describe
 from ..compat import is_null
 
 Chosen = TypeVar("Chosen", bound=Options)
-Parameter = QgsProcessingParameterDefinition
 Values = dict[str, Any]
 
 

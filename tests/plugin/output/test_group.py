@@ -4,17 +4,31 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from nirengi.core.network.errors import FileError, OptionError
+from nirengi.core.network.progress import silent
+from nirengi.plugin.maps.styles import UNLESS_RESULT_SHOWN
 from nirengi.plugin.output import (
     exaggeration_of,
     find_group,
     find_layer,
     record_of,
+    redrawing,
     restore_legends,
     set_exaggeration,
+    show_redrawn,
     show_result,
     write_result,
 )
-from qgis.core import QgsFeature, QgsProject, QgsVectorLayer
+from nirengi.plugin.threads import on_fresh_thread
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsFeature,
+    QgsMapSettings,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
 from support.drawn import ORIGIN, drawn_result
 
 
@@ -63,7 +77,7 @@ def test_shapes_have_their_true_size_times_the_factor(project, unit):
     ellipses = find_layer(group, "relative_ellipses")
     centre = ellipses.getFeature(1).geometry().centroid().asPoint()
     assert (centre.x(), centre.y()) == pytest.approx((ORIGIN + np.array([0, 50])) / unit, abs=1e-3)
-    assert ellipses.name() == "Relative ellipses, 95 % (×1 500)"
+    assert ellipses.name() == "×1 500 · Relative ellipses, 95 %"
     assert ellipses.extent().xMinimum() == pytest.approx((ORIGIN[0] - 7.5) / unit, abs=1e-3)
 
 
@@ -113,10 +127,33 @@ def test_each_file_has_its_group_and_the_last_is_found(project, tmp_path):
         group = shown(project, path, placed=False)
     assert len(project.layerTreeRoot().children()) == 3
     assert find_group(project, "adjust") is group
+    assert [g for g in project.layerTreeRoot().children() if g.isVisible()] == [group]
+
+
+def test_input_stations_are_named_only_while_the_results_are_not(project):
+    def named(*layers):
+        view = QgsMapSettings()
+        view.setLayers(layers)
+        context = QgsExpressionContext()
+        context.appendScope(QgsExpressionContextUtils.mapSettingsScope(view))
+        return QgsExpression(UNLESS_RESULT_SHOWN).evaluate(context)
+
+    group = shown(project, None)
+    assert named(find_layer(group, "observations"))
+    assert not named(find_layer(group, "observations"), find_layer(group, "stations"))
+
+
+def test_a_task_can_redraw(project):
+    group = shown(project, None)
+    on_fresh_thread(redrawing(group, 2500), silent)
+    show_redrawn(group)
+    assert box(group, "standard_ellipses") == pytest.approx((10, 5))
 
 
 def test_no_file_gives_temporary_layers(project):
-    assert find_layer(shown(project, None), "stations").isTemporary()
+    stations = find_layer(shown(project, None), "stations")
+    assert stations.isTemporary()
+    assert stations.source().startswith(QgsProcessingUtils.tempFolder())
 
 
 def test_levelling_without_positions_gives_plain_tables(project):
@@ -143,7 +180,7 @@ def test_a_project_reopens_after_its_folder_has_moved(project, tmp_path):
     assert project.read(str(tmp_path / "new" / "job.qgs"))
     restore_legends(project)
     group = find_group(project, "adjust")
-    assert find_layer(group, "standard_ellipses").name().endswith("(×700)")
+    assert find_layer(group, "standard_ellipses").name().startswith("×700 ")
     assert find_layer(group, "stations").renderer().classAttribute() == "status"
     set_exaggeration(group, 1000)
     assert box(group, "standard_ellipses") == pytest.approx((4, 2))

@@ -169,7 +169,9 @@ def test_a_model_imports_files_and_adjusts_them(context, levelling, tmp_path):
 
 def test_a_new_network_is_empty_and_an_open_one_is_not_replaced(context, tmp_path):
     values = {"CRS": "EPSG:5254", "OUTPUT": str(tmp_path / "new.gpkg")}
-    stations = QgsVectorLayer(run("new_network", values, context)["STATIONS"])
+    results = run("new_network", values, context)
+    assert isinstance(results, dict), results
+    stations = QgsVectorLayer(results["STATIONS"])
     assert (stations.featureCount(), stations.crs().authid()) == (0, "EPSG:5254")
     assert len(context.project().mapLayers()) == 2
     assert "Choose another file" in run("new_network", values, context)
