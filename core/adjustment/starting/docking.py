@@ -121,8 +121,12 @@ class _Ties:
             return [_Pose(shift + factor * self.local, 0.0, determined)]
         if len(self.misses(shift + self.size, factor)) < 4 and not anyhow:
             return []
-        turns = np.exp(2j * np.pi * np.arange(TRIAL_TURNS) / TRIAL_TURNS)
-        return [self._fit(shift, factor * turn) for turn in turns]
+        poses = []
+        for turn in np.exp(2j * np.pi * np.arange(TRIAL_TURNS) / TRIAL_TURNS):
+            poses.append(self._fit(shift, factor * turn))
+            if poses[-1].cost < 1e-6 and not poses[-1].determined:
+                break  # It fits and can still move: no other start will hold it.
+        return poses
 
     def _fit(self, shift: complex, factor: complex) -> _Pose:
         from scipy.optimize import least_squares

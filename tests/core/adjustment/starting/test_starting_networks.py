@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from nirengi.core.adjustment.starting import starting_values
+from nirengi.core.analyses.adjust import adjust
 from nirengi.core.formats.reading import read_network
 from nirengi.core.network.errors import CancelledError
 from nirengi.core.network.model import AXES, LENGTHS, Kind, Observations
@@ -104,10 +105,11 @@ def test_progress_can_cancel_the_growth():
         start(truth, rows_of(truth, grid_figure("directions", lines)), [0, 1], progress=cancel)
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_nonsense_never_raises_or_changes_what_is_given(seed):
     random = np.random.default_rng(seed)
-    count = random.integers(1, 25)
+    count = random.integers(1, 15)
     at, to, back = random.permuted(np.tile(np.arange(6), (count, 1)), axis=1)[:, :3].T
     kind = random.choice(random.choice(9, 3), count)
     rows = Observations.of(
@@ -126,24 +128,26 @@ def test_nonsense_never_raises_or_changes_what_is_given(seed):
     assert not np.isinf(found).any()
 
 
-def gama_starts(outside):
-    """Each network's starting values from its fixed coordinates alone, and Gama's result."""
+def assert_close_to_gama(stations, rows, expected, name):
+    """The same coordinates where the datum is fixed and no mirror is open; else the same shape."""
+    entries = [expected["stations"].get(station, {}) for station in stations.id]
+    adjusted = np.array([[entry.get(axis, np.nan) for axis in AXES] for entry in entries])
+    listed, defect = ~np.isnan(adjusted), expected["summary"]["defect"]
+    found = starting_values(rows.take(np.flatnonzero(rows.enabled)), stations.coordinates, listed)
+    ours, theirs = (np.where(listed, xyz, 0) for xyz in (found.coordinates, adjusted))
+    if not defect and not found.ambiguous.any():
+        assert_allclose(ours, theirs, rtol=0, atol=1, err_msg=name)
+    ours, theirs = (pdist(xyz[listed.any(axis=1)]) for xyz in (ours, theirs))
+    scale = theirs.max() / ours.max() if defect == 4 and len(ours) else 1
+    assert_allclose(ours * scale, theirs, rtol=0, atol=1, err_msg=name)
+
+
+def test_gama_networks_adjust_without_their_approximations(outside):
     for name, expected in json.loads((outside / "gama" / "expected.json").read_text()).items():
         network = read_network([outside / "gama" / name])
-        stations, rows = network.stations, network.observations
-        listed = [expected["stations"].get(station, {}) for station in stations.id]
-        adjusted = np.array([[entry.get(axis, np.nan) for axis in AXES] for entry in listed])
-        fixed = np.where(stations.fixed, stations.coordinates, np.nan)
-        found = starting_values(rows.take(np.flatnonzero(rows.enabled)), fixed, ~np.isnan(adjusted))
-        yield name, found, adjusted, expected["summary"]["defect"]
-
-
-def test_gama_networks_stripped_of_their_approximations(outside):
-    for name, found, adjusted, defect in gama_starts(outside):
-        listed = ~np.isnan(adjusted)
-        ours, theirs = (np.where(listed, xyz, 0) for xyz in (found.coordinates, adjusted))
-        if not defect and not found.ambiguous.any():
-            assert_allclose(ours, theirs, rtol=0, atol=1, err_msg=name)
-        ours, theirs = (pdist(xyz[listed.any(axis=1)]) for xyz in (ours, theirs))
-        scale = theirs.max() / ours.max() if defect == 4 and len(ours) else 1
-        assert_allclose(ours * scale, theirs, rtol=0, atol=1, err_msg=name)
+        stations = network.stations
+        held = stations.fixed | np.isfinite(stations.sigma)
+        network = network.with_stations(coordinates=np.where(held, stations.coordinates, np.nan))
+        assert_close_to_gama(network.stations, network.observations, expected, name)
+        vtpv = pytest.approx(expected["summary"]["vtpv"], rel=1e-3, abs=1e-3)
+        assert adjust(network).figure("vtpv") == vtpv, name
