@@ -44,7 +44,13 @@ class Sights:
     length: Floats
 
     def take(self, rows: Array) -> Sights:
-        columns = self.station, self.other, self.family, self.heading, self.length
+        columns: tuple[Array, ...] = (
+            self.station,
+            self.other,
+            self.family,
+            self.heading,
+            self.length,
+        )
         return Sights(self.count, self.families, *(column[rows] for column in columns))
 
     def of(self, stations: Ints) -> Sights:
