@@ -38,8 +38,8 @@ class PreviewView(QWidget):
     def show_preview(self, preview: Preview) -> None:
         network = preview.network
         angles = network.angles if network else "gon"
-        self.observations.show_table(preview.observations, angles, brief=False)
-        self.stations.show_table(preview.stations, angles, brief=False)
+        self.observations.show_table(preview.observations, angles)
+        self.stations.show_table(preview.stations, angles)
         self.marks.show_ids(preview.levelled, set(network.stations.id.tolist() if network else ()))
         self.tabs.setTabEnabled(2, bool(preview.levelled))
         self._say("\n".join(f"• {text}" for text in network.warnings) if network else "", _WARNED)

@@ -39,6 +39,7 @@ _SIGNATURE = re.compile(
 )
 _COORDINATES = re.compile(r"C\s+\S*[^\d\s.-]\S*(?:\s+[+-]?[\d.]+){2,3}\s*(?:['#].*)?$")
 _COMMENT = re.compile(r"#|(?<!\S)(?:'|--[^\d\s])|(?<=[\d!*&])'")
+_DECIMAL_COMMA = re.compile(r"\s[+-]?\d+,\d+(?:[eE][+-]?\d+)?(?!\S)")
 _SYMBOLS = re.compile(r"[!*&]+")
 _UNITS = {
     **dict.fromkeys(("M", "METER", "METERS", "METRE", "METRES"), 1.0),
@@ -79,7 +80,8 @@ class _Reader:
     weights: dict[str, Triple] = field(default_factory=dict)
 
     def read(self, place: Place, text: str) -> None:
-        words = _COMMENT.split(text, maxsplit=1)[0].replace(",", " ").split()
+        text = _COMMENT.split(text, maxsplit=1)[0]
+        words = text.replace(",", " ").split()
         code = words[0].upper() if words else "G0"
         readers = {
             **dict.fromkeys(("C", "CH"), self._coordinates),
@@ -97,6 +99,8 @@ class _Reader:
             self.survey.remark(place, tr("Records after .DATA OFF are left out."))
         elif code.startswith("."):
             self._option(place, code, words[1:])
+        elif code in readers and _DECIMAL_COMMA.search(text):
+            raise RecordError(tr("A comma separates fields here: write decimals with a point."))
         elif code in readers:
             readers[code](place, words)
         else:

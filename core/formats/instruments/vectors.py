@@ -27,7 +27,7 @@ def local_axes(stations: Stations, crs: str) -> dict[str, Floats]:
         return {}
     given = stations.coordinates
     geodetic = earth.to_geodetic(np.c_[given[:, :2], np.nan_to_num(given[:, 2])])
-    placed = np.isfinite(geodetic).all(1)
+    placed = np.asarray(np.isfinite(geodetic).all(1))
     if not placed.any():
         return {}
     geodetic = np.where(placed[:, None], geodetic, geodetic[placed.argmax()])

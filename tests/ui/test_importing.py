@@ -1,0 +1,114 @@
+"""The import dialog, driven as a user would."""
+
+import pytest
+from nirengi.core.network.units import GON
+from nirengi.plugin.input import LayerSource, read_layers
+from nirengi.ui.importing import dialog as module
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMessageBox
+from support.records import gsi, gsi_run, links, sight
+
+RUNS = gsi(*gsi_run(["A", "1", "B"], [0.1, 0.2]), *gsi_run(["B", "1", "A"], [-0.2, -0.1]))
+PATIENCE = 30_000
+
+
+class User:
+    def __init__(self, qtbot, folder):
+        self.qtbot, self.folder, self.dialog = qtbot, folder, module.ImportDialog()
+        qtbot.addWidget(self.dialog)
+        self.dialog.show()
+
+    def sees_after(self, action):
+        before = self.dialog.preview
+        action()
+        assert not self.dialog.button.isEnabled(), "a stale preview must not be imported"
+        self.qtbot.waitUntil(lambda: self.dialog.preview is not before, timeout=PATIENCE)
+        return self.dialog.view.messages.toPlainText()
+
+    def adds(self, **texts):
+        for name, text in texts.items():
+            (self.folder / f"{name}.txt").write_text(text)
+        return self.sees_after(
+            lambda: self.dialog.files.add(self.folder / f"{n}.txt" for n in texts)
+        )
+
+    def sets(self, name, value):
+        assert self.dialog.form.editors[name].isVisible()
+        return self.sees_after(lambda: self.dialog.form.set_value(name, value))
+
+    def imports(self):
+        self.dialog.button.click()
+        self.qtbot.waitUntil(lambda: self.dialog.imported is not None, timeout=PATIENCE)
+        stations, observations, options = self.dialog.imported
+        return read_layers(LayerSource.of(stations), [LayerSource.of(observations)], options)
+
+
+@pytest.fixture
+def user(qgis_app, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "_PAUSE_MS", 0)
+    yield User(qtbot, tmp_path)
+    QgsProject.instance().clear()
+
+
+def test_ticking_a_turning_point_makes_it_a_mark(user):
+    assert "turning points" in user.adds(runs=RUNS)
+    marks = user.dialog.view.marks
+    states = {marks.item(k).text()[0]: marks.item(k).checkState() for k in range(marks.count())}
+    assert [name for name, state in states.items() if state == Qt.CheckState.Checked] == ["A", "B"]
+    assert user.sees_after(lambda: marks.item(2).setCheckState(Qt.CheckState.Checked)) == ""
+    assert links(user.imports())[:2] == [("A", "1", 0.1), ("1", "B", 0.2)]
+    assert (user.folder / "runs.gpkg").is_file()
+
+
+def test_a_refusal_is_shown_until_the_station_is_named(user):
+    assert "does not say where" in user.adds(sights=gsi(sight("007", 10, 99, 50)))
+    assert not user.dialog.button.isEnabled()
+    user.sets("station", "S")
+    network = user.imports()
+    assert network.stations.id.tolist() == ["S", "7"]
+    assert network.observations.value == pytest.approx([10 * GON, 99 * GON, 50])
+
+
+def test_tables_as_epochs_with_units_axes_and_crs_confirmed(user):
+    survey = "type,from,to,value\nazimuth,A,B,90\n"
+    user.adds(points="id,x,y\nA,4400000,500000\nB,4400000,500100\n", may=survey, june=survey)
+    assert user.dialog.preview.error is not None
+    for name, value in {"axes": "ne", "angles": "deg", "crs": "EPSG:5254", "as_epochs": 1}.items():
+        user.sets(name, value)
+    network = user.imports()
+    assert network.stations.coordinates[1, :2].tolist() == [500100, 4400000]
+    assert network.observations.value == pytest.approx([100 * GON] * 2)
+    assert (network.crs, network.observations.epoch.tolist()) == ("EPSG:5254", ["may", "june"])
+
+
+def test_nothing_is_replaced_unasked(user, monkeypatch):
+    user.adds(runs=RUNS)
+    earlier = user.folder / "earlier.gpkg"
+    earlier.write_bytes(b"earlier work")
+    user.dialog.target.setFilePath(str(earlier))
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.No)
+    user.dialog.button.click()
+    user.dialog.reject()
+    assert (user.dialog.imported, earlier.read_bytes()) == (None, b"earlier work")
+    assert not QgsProject.instance().mapLayers()
+
+
+def test_a_failed_save_leaves_the_dialog_usable(user):
+    user.adds(runs=RUNS)
+    user.dialog.target.setFilePath(str(user.folder / "runs.txt" / "layers.gpkg"))
+    user.dialog.button.click()
+    user.qtbot.waitUntil(user.dialog.button.isEnabled, timeout=PATIENCE)
+    assert "layers.gpkg" in user.dialog.view.messages.toPlainText()
+    user.dialog.target.setFilePath(str(user.folder / "layers"))
+    assert len(user.imports().observations) == 2
+
+
+@pytest.mark.parametrize("name", ["total-station-network.gsi", "level-network.gsi", "skye.msr"])
+def test_layers_hold_what_the_preview_showed(user, outside, name):
+    user.sees_after(lambda: user.dialog.files.add([outside / "field" / name]))
+    user.dialog.target.setFilePath(str(user.folder / "layers.gpkg"))
+    shown, stored = user.dialog.preview.network, user.imports()
+    assert (stored.crs, links(stored)) == (shown.crs, links(shown))
+    assert (stored.stations.fixed == shown.stations.fixed).all()
+    assert stored.stations.coordinates == pytest.approx(shown.stations.coordinates, nan_ok=True)
