@@ -5,7 +5,7 @@ from nirengi.core.network.units import GON
 from nirengi.plugin.input import LayerSource, read_layers
 from nirengi.ui.importing import dialog as module
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 from support.records import gsi, gsi_run, links, sight
 
@@ -80,6 +80,20 @@ def test_tables_as_epochs_with_units_axes_and_crs_confirmed(user):
     assert network.stations.coordinates[1, :2].tolist() == [500100, 4400000]
     assert network.observations.value == pytest.approx([100 * GON] * 2)
     assert (network.crs, network.observations.epoch.tolist()) == ("EPSG:5254", ["may", "june"])
+
+
+def test_the_action_asks_for_files_and_gives_the_layers(user, qgis_iface, monkeypatch):
+    (user.folder / "runs.gsi").write_text(RUNS)
+
+    def choose(files):
+        dialog = files.window()
+        dialog.target.fileChanged.connect(lambda _: QTimer.singleShot(0, dialog.button.click))
+        QTimer.singleShot(PATIENCE, dialog.reject)
+        files.add([user.folder / "runs.gsi"])
+
+    monkeypatch.setattr(module.FileList, "ask", choose)
+    stations, observations, _ = module.import_files(qgis_iface)
+    assert (stations.featureCount(), observations.featureCount()) == (2, 2)
 
 
 def test_nothing_is_replaced_unasked(user, monkeypatch):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QSplitter, QTabWidget, QTextEdit, QWidget
 
 from ...core.network.errors import NirengiError
 from ...core.network.language import tr
@@ -18,7 +18,7 @@ _WARNED, _REFUSED = "rgba(230, 159, 0, 50)", "rgba(213, 94, 0, 70)"
 class PreviewView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.summary, self.messages = Note(), QPlainTextEdit()
+        self.summary, self.messages = Note(), QTextEdit()
         self.observations, self.stations, self.marks = TableView(), TableView(), MarkList()
         self.messages.setReadOnly(True)
         self.messages.setAccessibleName(tr("Warnings"))
@@ -56,7 +56,7 @@ class PreviewView(QWidget):
 
     def _say(self, text: str, tint: str) -> None:
         self.messages.setPlainText(text)
-        self.messages.setStyleSheet(f"QPlainTextEdit {{ background: {tint}; }}")
+        self.messages.setStyleSheet(f"QTextEdit {{ background: {tint}; }}")
         self.messages.setVisible(bool(text))
 
     def _marks_page(self) -> QWidget:

@@ -37,7 +37,7 @@ class ImportOptions(InputOptions):
         "Which ids of a levelling run are marks, the same spot wherever they occur. The others "
         "are turning points, which are never joined.",
         choices={
-            "named": "Run ends, and ids that are names",
+            "named": "Run ends and names",
             "ends": "Run ends only",
             "all": "Every id",
         },

@@ -63,6 +63,14 @@ def read_starnet(survey: Survey) -> None:
     reader = _Reader(survey, LENGTH_UNITS[survey.options.length_unit], survey.options.axes or "")
     survey.each(reader.read)
     reader.finish_vector()
+    stated = any(line.lstrip().upper().startswith(".UNI") for line in survey.lines)
+    if (survey.points or survey.measures) and not stated and survey.options.length_unit == "m":
+        text = tr(
+            "{name} has no .UNITS, so it is read in metres. If its project is in feet, set the "
+            "unit (--length-unit).",
+            name=survey.name,
+        )
+        survey.warnings.append(text)
 
 
 @dataclass

@@ -36,9 +36,10 @@ def test_starnet_coordinates(tmp_path, record, coordinates, fixed, sigma):
     assert stations.fixed[0].tolist() == fixed
 
 
-def test_starnet_says_when_it_assumes_the_axis_order(tmp_path):
+def test_starnet_says_when_it_assumes_the_axis_order_or_the_unit(tmp_path):
     assert warned(read_texts(tmp_path, "C A 1 2 ! !\n"), "north, then east")
-    confirmed = read_texts(tmp_path, "C A 1 2 ! !\n", axes="en")
+    assert warned(read_texts(tmp_path, "C A 1 2 ! !\n"), "read in metres")
+    confirmed = read_texts(tmp_path, ".UNITS M\nC A 1 2 ! !\n", axes="en")
     assert (confirmed.stations.coordinates[0, 0], confirmed.warnings) == (1, ())
 
 
