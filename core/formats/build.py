@@ -66,9 +66,9 @@ def _without_empty_rows(table: RawTable, fields: Sequence[Field]) -> RawTable:
         empty = np.flatnonzero(np.isnan(table.points[:, 0])).tolist()
     columns = [table.columns[heading] for heading in headings if heading in table.columns]
     for cells in columns:
-        empty = [
-            row for row in empty if not (cells[row] and text_of(cells[row])) and cells[row] != 0
-        ]
+        if empty:
+            blanks = {cell for cell in set(cells) if not text_of(cell)}
+            empty = [row for row in empty if cells[row] in blanks] if blanks else []
     if not empty or not columns:
         return table
     kept = np.setdiff1d(np.arange(len(table.origins)), empty)

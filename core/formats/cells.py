@@ -87,7 +87,7 @@ def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
         return None
     texts = text.replace(",", ".").split("\n") if "," in text else cells
     try:
-        values = np.array([float(cell) if cell else math.nan for cell in texts], float)
+        values = np.fromiter(map(float, [cell or "nan" for cell in texts]), float)
     except ValueError:
         return None
     return values if len(values) == len(cells) else None

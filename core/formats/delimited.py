@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import repeat
 
 from ..network.errors import FileError, OptionError, Problem, listing
@@ -26,6 +26,7 @@ _MARKS = (
 )
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _LONGEST_SEARCHED = 20_000
+_LINES_AT_ONCE = 5_000
 
 
 def marked_encoding(data: bytes) -> str:
@@ -125,17 +126,28 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _regular_columns(header: str, body: list[str], separator: str) -> list[list[str]] | None:
-    """The fast path: one split of the whole text, where every line is a plain, full row."""
-    gaps = header.count(separator)
-    if separator == " " or set(map(str.count, body, repeat(separator))) != {gaps}:
-        return None
-    text = separator.join(body)
-    if '"' in text or '"' in header or "#" in text or header in text:
+    """The fast path, where every line is a plain, full row: thousands are split at once."""
+    width = header.count(separator) + 1
+    counts = set(map(str.count, body, repeat(separator)))
+    if separator == " " or '"' in header or counts != {width - 1}:
         return None
     if not all(map(str.strip, body, repeat(f" \t\u00a0{separator}"))):
         return None
-    cells = text.split(separator)
-    return [cells[column :: gaps + 1] for column in range(gaps + 1)]
+    columns: list[list[str]] = [[] for _ in range(width)]
+    for start in range(0, len(body), _LINES_AT_ONCE):
+        text = separator.join(body[start : start + _LINES_AT_ONCE])
+        if '"' in text or "#" in text or header in text:
+            return None
+        cells = text.split(separator)
+        for place, column in enumerate(columns):
+            column.extend(_shared(cells[place::width]))
+    return columns
+
+
+def _shared(cells: list[str]) -> Iterable[str]:
+    """Equal cells as one object, which halves the memory that a large table takes."""
+    first: dict[str, str] = {}
+    return map(first.setdefault, cells, cells)
 
 
 def _records(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ def _stations(network: Network) -> Columns:
         **{f"sigma_{axis}": sigma / MM for axis, sigma in zip(AXES, stations.sigma.T)},
         "role": stations.role,
     }
-    return _plain(required, {**stations.extra, **optional})
+    return _plain(required, optional, stations.extra)
 
 
 def _observations(network: Network) -> Columns:
@@ -71,9 +72,7 @@ def _observations(network: Network) -> Columns:
         **_enabled(rows, first, vector),
         **_correlations(rows, first, vector),
     }
-    columns = _plain(
-        required, {**optional, **{k: v for k, v in heads.extra.items() if k not in optional}}
-    )
+    columns = _plain(required, optional, heads.extra)
     if network.angles in ("dms", "packed") and angular.any():
         columns["value"] = [
             None if value is None else sexagesimal_text(value) if is_angle else repr(value)
@@ -127,14 +126,14 @@ def _correlations(rows: Observations, first: Ints, vector: Flags) -> dict[str, A
     return {"key": keys, "correlations": np.array([text.strip() for text in entries], object)}
 
 
-def _plain(required: dict[str, Array], optional: dict[str, Array]) -> Columns:
-    columns = {
-        name: _values(column) for name, column in {**required, **optional, **required}.items()
-    }
+def _plain(
+    required: dict[str, Array], optional: dict[str, Array], extra: Mapping[str, Floats]
+) -> Columns:
+    further = {k: v for k, v in extra.items() if k not in required and k not in optional}
+    others = {name: _values(column) for name, column in {**optional, **further}.items()}
     return {
-        name: values
-        for name, values in columns.items()
-        if name in required or values.count(None) < len(values)
+        **{name: _values(column) for name, column in required.items()},
+        **{name: values for name, values in others.items() if values.count(None) < len(values)},
     }
 
 

@@ -94,7 +94,7 @@ STATION_FIELDS = (
     _number(
         "sigma_height",
         tr("Sigma of a weighted height, in mm"),
-        _sigma_names("height h z yükseklik kot"),
+        _sigma_names("height h yükseklik kot"),
     ),
     _text("role", tr("Reference or object, for deformation"), "rol"),
 )
@@ -231,7 +231,15 @@ def candidates(headings: Iterable[str], fields: Sequence[Field]) -> dict[str, li
     found: dict[str, list[str]] = {}
     for _, name, heading in sorted(matches, key=lambda match: match[0]):
         found.setdefault(name, []).append(heading)
-    return _without_lone_parts(found)
+    return _with_sd_settled(_without_lone_parts(found))
+
+
+def _with_sd_settled(found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """'SD' is a slope distance among sights, and a standard deviation beside a single value."""
+    single = found.keys() & {"value", "height_diff", "dx"} and "zenith" not in found
+    if single and [fold(split_unit(h)[0]) for h in found.get("slope_distance", [])] == ["sd"]:
+        found.setdefault("sigma", []).extend(found.pop("slope_distance"))
+    return found
 
 
 def _without_lone_parts(found: dict[str, list[str]]) -> dict[str, list[str]]:

@@ -64,7 +64,7 @@ def read_measures(sheet: Sheet, options: InputOptions) -> Measures:
     types = _types(sheet, book)
     vectors = types == Kind.VECTOR
     slots = [_typed_slot(sheet, types, options), *_book_slots(sheet, book, options)]
-    coefficients = np.zeros((0, 3))
+    coefficients: Floats = np.zeros((0, 3))
     if vectors.any():
         sigma, coefficients = _vector_precision(sheet, vectors)
         slots += _vector_slots(sheet, vectors, sigma, options)
@@ -152,7 +152,7 @@ def _book_slots(sheet: Sheet, book: list[str], options: InputOptions) -> list[_S
             tr("{table} has one sigma for several kinds of observation.", table=sheet.name),
             remedy=tr("Give each its own: {names}.", names=listing(f"sigma_{n}" for n in book)),
         )
-    _warn_of_bare_distance(sheet, book)
+    _check_bare_distance(sheet, book)
     slots = []
     for name in book:
         kind = np.full(len(sheet), _TYPES.index(name))
@@ -178,10 +178,22 @@ def _warn_of_bare_angle(sheet: Sheet) -> None:
     )
 
 
-def _warn_of_bare_distance(sheet: Sheet, book: list[str]) -> None:
-    """Beside a zenith angle, a plain 'distance' is often the slope distance."""
+def _check_bare_distance(sheet: Sheet, book: list[str]) -> None:
+    """Beside a zenith angle, a plain 'distance' is often the slope distance.
+
+    Beside height differences alone it is often the length levelled, in an unknown unit.
+    """
     heading = sheet.headings.get("distance", "")
     bare = fold(split_unit(heading)[0]) in ("distance", "dist", "mesafe", "kenar")
+    if bare and book == ["distance", "height_diff"] and not sheet.table.mapping.get("distance"):
+        raise InputError(
+            tr(
+                "Column {heading} of {table} may be a measured distance or the length levelled.",
+                heading=heading,
+                table=sheet.name,
+            ),
+            remedy=tr("Name it horizontal_distance, length_km or length_m."),
+        )
     if bare and "zenith" in book and "slope_distance" not in book:
         sheet.faults.warnings.append(
             tr(

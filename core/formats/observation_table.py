@@ -54,12 +54,13 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         extra={heading: column[source] for heading, column in sheet.extra().items()},
     )
     sheet.check_decimal_marks()
-    if book_columns(sheet) and observations.extra:
+    unread = [*sheet.unread(), *(observations.extra if book_columns(sheet) else ())]
+    if unread:
         sheet.faults.warnings.append(
             tr(
                 "These columns of {table} hold numbers but are not read as observations: {names}.",
                 table=sheet.name,
-                names=listing(observations.extra),
+                names=listing(unread),
             )
         )
     return observations
@@ -67,7 +68,7 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
 
 def first_mentions(sheet: Sheet) -> dict[str, int]:
     """Each station id of the table, with the first row that names it."""
-    mentions = []
+    mentions: list[tuple[int, str]] = []
     for name in _ENDS:
         words, place = sheet.names(name)
         mentions += zip(np.unique(place, return_index=True)[1].tolist(), words)
@@ -149,6 +150,8 @@ def _heights(sheet: Sheet, name: str, options: InputOptions) -> Floats:
 
 def _levelled(sheet: Sheet, name: str, measures: Measures) -> Floats:
     """A column that counts only for height differences."""
+    if name not in sheet:
+        return np.full(len(measures.source), np.nan)
     levelled = measures.kind == Kind.HEIGHT_DIFF
     rows = np.zeros(len(sheet), bool)
     rows[measures.source[levelled]] = True

@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -74,6 +75,8 @@ class Sheet:
         self.headings = self._match(fields)
         self._numeric: list[tuple[str, Flags]] = []
         self._commas = False
+        self._read: set[str] = set()
+        self._fields = fields
         faults.warnings.extend(table.warnings)
         self._warn_of_misspelling(fields)
 
@@ -113,7 +116,8 @@ class Sheet:
         known = self.headings.keys() | self.table.mapping.keys()
         lacking = {fold(f.name): f.name for f in fields if f.name not in known}
         for heading in self._other_headings():
-            for close in difflib.get_close_matches(fold(heading), lacking, 1, 0.8):
+            likeness = 0.5 if fold(heading).startswith(("sigma", "std")) else 0.8
+            for close in difflib.get_close_matches(fold(heading), lacking, 1, likeness):
                 self.faults.warnings.append(
                     tr(
                         "Column {heading} of {table} is not used. If it is '{field}', rename it.",
@@ -137,7 +141,9 @@ class Sheet:
                 ),
             )
 
-    def fault(self, rows: Array, text: str, name: str = "", convention: bool = False) -> None:
+    def fault(
+        self, rows: Array | np.bool_, text: str, name: str = "", convention: bool = False
+    ) -> None:
         """Note `text` for `rows`, after the heading and the cell of field `name`."""
 
         def spelled(row: int) -> str:
@@ -145,16 +151,15 @@ class Sheet:
                 return text
             return f"{self.headings[name]} '{self.shown(name, row)}': {text}"
 
-        self.faults.add(self.origins, rows, spelled, convention)
+        self.faults.add(self.origins, np.asarray(rows), spelled, convention)
 
     def shown(self, name: str, row: int) -> str:
         return text_of(self.cells(name)[row])[:40]
 
     def cells(self, name: str, rows: Flags | None = None) -> Sequence[object]:
+        self._read.add(name)
         cells = self.table.columns[self.headings[name]] if name in self else [""] * len(self)
-        if rows is None or rows.all():
-            return cells
-        return [cells[row] for row in np.flatnonzero(rows).tolist()]
+        return cells if rows is None or rows.all() else list(compress(cells, rows.tolist()))
 
     def words(self, name: str) -> tuple[list[str], Ints]:
         """A column's different texts, and each row's place among them."""
@@ -226,6 +231,11 @@ class Sheet:
                     table=self.name,
                 )
             )
+
+    def unread(self) -> list[str]:
+        """The headings of numeric fields that hold something, but that nothing has asked for."""
+        names = [f.name for f in self._fields if f.numeric and f.name not in self._read]
+        return [self.headings[name] for name in names if name in self and self.filled(name).any()]
 
     def extra(self) -> dict[str, Floats]:
         """The columns that are no field and hold mostly numbers."""

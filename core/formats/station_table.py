@@ -25,6 +25,11 @@ _ROLES = ("", "reference", "object")
 _ROLE_WORDS = {"": 0, "reference": 1, "ref": 1, "referans": 1, "dayanak": 1, "sabit": 1}
 _ROLE_WORDS.update(dict.fromkeys(("object", "obj", "obje", "nesne", "deformasyon"), 2))
 _POSITION_FIELDS = ("east", "north", "x", "y", "longitude", "latitude")
+_PLANE: list[tuple[str, ...]] = [("east", "north"), ("x", "y")]
+_POSITIONS: dict[str, list[tuple[str, ...]]] = {
+    "geocentric": [("x", "y", "z")],
+    "geographic": [("longitude", "latitude"), *_PLANE],
+}
 
 
 def read_stations(sheet: Sheet, options: InputOptions) -> Stations:
@@ -88,7 +93,7 @@ def _geometry_first(sheet: Sheet, drawn: Floats, options: InputOptions, kind: st
     if undrawn.any() or (kind in ("local", "projected") and "east" in sheet and "north" in sheet):
         written = _from_columns(sheet, options, kind)
         drawn[undrawn] = written[undrawn]
-        _warn_of_stale_columns(sheet, (np.abs(written - drawn)[:, :2] > MM / 10).any(1))
+        _warn_of_stale_columns(sheet, np.abs(written - drawn)[:, :2].max(1) > MM / 10)
     name = "height" if "height" in sheet and kind != "geocentric" else "z"
     if name in sheet:
         height = _lengths(sheet, name, options)
@@ -128,10 +133,7 @@ def _only_mapped(sheet: Sheet, name: str, rival: str) -> bool:
 
 def _position_fields(sheet: Sheet, options: InputOptions, kind: str) -> tuple[str, ...]:
     """The fields that hold east and north, or x, y and z in a geocentric CRS."""
-    choices: list[tuple[str, ...]] = {
-        "geocentric": [("x", "y", "z")],
-        "geographic": [("longitude", "latitude"), ("east", "north"), ("x", "y")],
-    }.get(kind, [("east", "north"), ("x", "y")])
+    choices = _POSITIONS.get(kind, _PLANE)
     present = [names for names in choices if any(name in sheet for name in names[:2])]
     if not present and any(name in sheet for name in _POSITION_FIELDS):
         raise ConventionError(
@@ -142,7 +144,8 @@ def _position_fields(sheet: Sheet, options: InputOptions, kind: str) -> tuple[st
             ),
         )
     mapped = [names for names in present if sheet.table.mapping.get(names[0])]
-    names = (mapped or present or choices)[0]
+    whole = [names for names in present if all(name in sheet for name in names)]
+    names = (mapped or whole or present or choices)[0]
     return _ordered_xy(sheet, options) if names == ("x", "y") else names
 
 

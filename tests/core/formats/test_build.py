@@ -250,3 +250,16 @@ def test_columns_that_would_be_lost_are_named():
     network = built("type,from,to,sigam,temp\n" + "distance,A,B,1,5\n" * 2 + "distance,A,B,1,hot")
     assert "If it is 'sigma'" in network.warnings[0]
     assert "temp of observations holds no number in rows 3" in network.warnings[1]
+
+
+def test_a_levelling_table_is_not_taken_for_sights():
+    rows = built("from,to,dh,SD\nA,B,1,2").observations
+    assert (rows.kind.tolist(), rows.sigma.tolist()) == ([Kind.HEIGHT_DIFF], [0.002])
+    with pytest.raises(InputError, match="length levelled"):
+        built("from,to,dh,distance\nA,B,1,250")
+
+
+def test_sigmas_and_lengths_that_are_not_used_are_named():
+    network = built("from,to,hz,uzunluk\nA,B,1,80", "id,height,sigma_x\nA,1,2\nB,1,2")
+    assert "sigma_x of stations is not used" in network.warnings[0]
+    assert network.warnings[1].endswith("not read as observations: uzunluk.")
