@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import adjust, checks, reduce
+from . import adjust, checks, helmert, reduce
 from .analysis import Analysis
 
 ANALYSES: dict[str, Analysis] = {
@@ -11,5 +11,6 @@ ANALYSES: dict[str, Analysis] = {
         adjust.ANALYSIS,
         checks.ANALYSIS,
         reduce.ANALYSIS,
+        helmert.ANALYSIS,
     )
 }  # fmt: skip

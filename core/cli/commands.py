@@ -18,7 +18,7 @@ from ..report.json_report import json_chunks
 from ..report.text_report import text_report
 from .console import progress_line, save, show
 from .flags import add_options, literal, options_from
-from .inputs import read_input
+from .inputs import read_input, read_lists
 
 _READING = 0.15
 
@@ -71,8 +71,23 @@ def _parser(name: str, description: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _lists_parser(analysis: Analysis) -> argparse.ArgumentParser:
+    """One file for each list of coordinates, and a flag for its CRS."""
+    usage = " ".join(["%(prog)s", *(listed.name.upper() for listed in analysis.lists), "[OPTIONS]"])
+    parser = argparse.ArgumentParser(
+        f"nirengi {analysis.name}", usage, analysis.help, allow_abbrev=False
+    )
+    crs = tr("The CRS of this list, where it is not that of --crs.")
+    for listed in analysis.lists:
+        name = listed.name
+        parser.add_argument(name, type=Path, metavar=name.upper(), help=literal(listed.help))
+        parser.add_argument(f"--{name}-crs", default="", metavar="CRS", help=crs)
+    _add_language(parser)
+    return parser
+
+
 def _analysis_parser(analysis: Analysis) -> argparse.ArgumentParser:
-    parser = _parser(analysis.name, analysis.help)
+    parser = _lists_parser(analysis) if analysis.lists else _parser(analysis.name, analysis.help)
     output = parser.add_argument_group(tr("Output"))
     output.add_argument("--json", action="store_true", help=tr("Print only the JSON result."))
     output.add_argument("--report", type=Path, metavar="FILE", help=tr("Write the HTML report."))
@@ -86,9 +101,12 @@ def _analyse(analysis: Analysis, arguments: argparse.Namespace) -> None:
     reading = options_from(arguments, InputOptions)
     options = options_from(arguments, analysis.options)
     with progress_line() as progress:
-        network = read_input(arguments, reading, part(progress, 0, _READING))
-        result = analysis.run(network, options, part(progress, _READING, 1))
-        save(_outputs(result, arguments), arguments.files)
+        names = [listed.name for listed in analysis.lists]
+        lists = read_lists(arguments, names, reading)
+        given = lists or read_input(arguments, reading, part(progress, 0, _READING))
+        result = analysis.run(given, options, part(progress, _READING, 1))
+        files = [getattr(arguments, name) for name in names] or arguments.files
+        save(_outputs(result, arguments), files)
     show(json_chunks(result) if arguments.json else [text_report(result)])
 
 

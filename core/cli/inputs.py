@@ -11,6 +11,7 @@ from ..formats.fields import OBSERVATION_FIELDS, STATION_FIELDS, Field
 from ..formats.headers import holds_observations
 from ..formats.raw import InputOptions, RawTable
 from ..formats.reading import read_network, read_tables
+from ..formats.station_lists import read_station_list
 from ..network.errors import OptionError, listing
 from ..network.language import tr
 from ..network.model import Network
@@ -29,6 +30,17 @@ def read_input(arguments: argparse.Namespace, options: InputOptions, progress: P
         stations, observations = _mapped(tables[0], mapping, STATION_FIELDS), observations[1:]
     _check_used(mapping, [table for table in (stations, *observations) if table is not None])
     return build_network(stations, observations, options, progress)
+
+
+def read_lists(
+    arguments: argparse.Namespace, names: Sequence[str], options: InputOptions
+) -> list[Network]:
+    """The lists of coordinates of these names, each in its own CRS."""
+    given = vars(arguments)
+    return [
+        read_station_list(given[name], replace(options, crs=given[f"{name}_crs"] or options.crs))
+        for name in names
+    ]
 
 
 def _mapping(pairs: Sequence[str]) -> dict[str, str]:

@@ -29,7 +29,7 @@ def cautions(
     ]
     corrected, rows = reduction.corrected, network.observations
     if options.reduce_to == "grid":
-        found += _of_grid(network, reduction, approximate)
+        found += _of_grid(network, reduction, approximate) + _of_repetition(network, reduction)
     if corrected.undulation is None:
         return found
     if options.reduce_to == "ground" and rows.of_kind(Kind.ZENITH).any():
@@ -50,8 +50,9 @@ def _named(network: Network, chosen: Flags) -> str:
 def _of_faces(network: Network, reduction: Reduction) -> list[str]:
     rows, faces = network.observations, reduction.corrected.faces
     station = number_groups(rows.at, rows.epoch, rows.kind)
+    lone = rows.of_kind(Kind.DIRECTION, Kind.ZENITH) & ~faces.paired
     found = []
-    if names := _named(network, ~faces.paired & (total(station, faces.second) > 0)[station]):
+    if names := _named(network, lone & (total(station, faces.second) > 0)[station]):
         found.append(
             tr(
                 "Some readings lack their other face, and keep the collimation or index error: "
@@ -120,3 +121,15 @@ def _of_grid(network: Network, reduction: Reduction, approximate: Floats) -> lis
             )
         )
     return found
+
+
+def _of_repetition(network: Network, reduction: Reduction) -> list[str]:
+    """Distances that the correction takes away from the given coordinates have had it before."""
+    rows, given = network.observations, network.stations.coordinates
+    chord = np.hypot(*(given[rows.to] - given[rows.at])[:, :2].T)
+    known = rows.of_kind(Kind.DISTANCE) & measured(rows) & np.isfinite(chord)
+    before = np.abs(rows.value - chord)[known].sum()
+    after = np.abs(reduction.ledger.network.observations.value - chord)[known].sum()
+    if after <= 3 * before + MM * known.sum():
+        return []
+    return [tr("The distances fitted the coordinates better before. Are they already on the grid?")]

@@ -58,7 +58,7 @@ def reduce_network(network: Network, approximate: Floats, options: ReduceOptions
         geoid = geoid_steps(network, corrected.undulation, options)
         reduced = _levelled(rows, means, corrected.slopes, geoid, options, network.angles)
     reduced = replace(reduced, extra=without(reduced.extra, *_applied(options)))
-    outcome = replace(_with_heights(network, corrected.undulation, options), observations=reduced)
+    outcome = _with_heights(replace(network, observations=reduced), corrected.undulation, options)
     return Reduction(replace(outcome, warnings=()), corrected, ledger, rounds, means, one_run)
 
 
@@ -126,9 +126,11 @@ def _with_heights(network: Network, undulation: Floats | None, options: ReduceOp
     """The network with the wanted kind of station heights, h = H + N."""
     if undulation is None:
         return network
-    stations = network.stations
+    stations, rows = network.stations, network.observations
     sign = (options.reduced_heights == "ellipsoidal") - (options.heights == "ellipsoidal")
     coordinates = stations.coordinates + np.outer(sign * undulation, [0, 0, 1])
+    observed = rows.of_kind(Kind.CONTROL) & (rows.component == 2)
+    network = network.with_observations(value=rows.value + observed * sign * undulation[rows.at])
     return network.with_stations(
         coordinates=coordinates, extra=without(stations.extra, "undulation")
     )

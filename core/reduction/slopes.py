@@ -104,8 +104,12 @@ def _centre_angle_between(rows: Observations, radii: Floats, distance: Floats) -
 
 
 def _reach(start: Floats, centre: Floats, zenith: Floats, bend: float) -> Floats:
-    """The slope distance at which a sight has gone through this angle at the earth's centre."""
-    rough = ratio(start * np.sin(centre), np.sin(zenith - centre))
+    """The slope distance at which a sight has gone through this angle at the earth's centre.
+
+    It is NaN for a sight so nearly vertical that its horizontal length says nothing of it.
+    """
+    sine = np.sin(zenith - centre)
+    rough = start * np.sin(centre) / np.where(sine > 0.01, sine, np.nan)
     return ratio(start * np.sin(centre), np.sin(_bent(zenith, rough, bend) - centre))
 
 

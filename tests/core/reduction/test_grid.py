@@ -149,3 +149,9 @@ def test_the_adjustment_gives_the_true_grid_coordinates_within_a_millimetre(obse
     stations = adjust(reduced, AdjustOptions(observed=observed))["stations"]
     found = np.column_stack([stations[axis] for axis in ("east", "north", "height")])
     assert found == pytest.approx(np.array(list(ground.truth.values())), abs=2e-4)
+
+
+def test_reducing_to_the_grid_twice_is_warned_of():
+    once = reduce(survey()[0], GRID)
+    said = [" ".join(result.warnings) for result in (once, reduce(once.network, GRID))]
+    assert ["already on the grid" in text for text in said] == [False, True]

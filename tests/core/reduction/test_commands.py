@@ -1,0 +1,30 @@
+import json
+
+import pytest
+from nirengi.core.cli.main import main
+
+
+def command(capsys, *words):
+    assert main([*map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_reduced_tables_adjust_at_once(capsys, tmp_path):
+    (tmp_path / "s.csv").write_text("id,height,fix\nA,10,h\nB,,\n")
+    runs = "type,from,to,value,length,Sıcaklık\ndh,A,B,50.001,1,30\ndh,B,A,-49.999,1,30\n"
+    (tmp_path / "o.csv").write_text(runs, encoding="utf-8")
+    files = tmp_path / "s.csv", tmp_path / "o.csv"
+    command(capsys, "reduce", *files, "--staff-expansion", 24, "--out", tmp_path / "out")
+    reduced = [tmp_path / "out" / "network" / f"{n}.csv" for n in ("stations", "observations")]
+    assert command(capsys, "adjust", *reduced)["stations"][1]["height"] == pytest.approx(60.012)
+
+
+def test_helmert_takes_adjusted_stations_and_a_crs_for_each_list(capsys, tmp_path):
+    adjusted = "id,east,north,sigma_east,fix\nA,0,0,0,en\nB,100,0,1,\nC,0,100,1,\nD,50,50,1,\n"
+    (tmp_path / "a.csv").write_text(adjusted)
+    control = "id,x,y\nC,4400000,500100\nA,4400000,500000\nB,4399900,500000\n"
+    (tmp_path / "b.csv").write_text(control)
+    flags = "--target-crs", "EPSG:5254", "--axes", "ne"
+    result = command(capsys, "helmert", tmp_path / "a.csv", tmp_path / "b.csv", *flags)
+    last = result["transformed"][3]
+    assert (last["east"], last["north"]) == pytest.approx((500_050, 4_399_950), abs=1e-6)
