@@ -69,10 +69,10 @@ def _json(network: Network, written: list[str]) -> str:
 
 def _text(network: Network, written: list[str]) -> str:
     done = tr(
-        "Wrote {stations} and {observations} to {files}. Read them with --angles {angles}.",
+        "Wrote {stations} and {observations} to {files}. Read them with {flags}.",
         stations=counted(len(network.stations), "station"),
         observations=counted(len(network.observations), "observation"),
         files=", ".join(written),
-        angles=network.angles,
+        flags=f"--angles {network.angles}" + (f' --crs "{network.crs}"' if network.crs else ""),
     )
     return "\n".join([*(item(tr("Warning"), text) for text in network.warnings), done])

@@ -117,7 +117,9 @@ def _worst(table: Table, by: Column | None, most: int) -> tuple[Ints, str]:
     if by is None:
         note = tr("{shown:,} of {count:,} rows, in order.", **counts)
     else:
-        note = tr("{shown:,} of {count:,} rows, largest {label} first.", label=by.label, **counts)
+        note = tr(
+            "{shown:,} of {count:,} rows, by “{label}”, largest first.", label=by.label, **counts
+        )
     if marked.any():
         note += " " + tr("Flagged rows lead; there are {count:,} in all.", count=marked.sum())
     return np.lexsort((-size, ~marked))[:most], note
