@@ -147,7 +147,8 @@ def _step(model: Model, normals: Normals, point: Linearised) -> tuple[Floats, fl
     return step + datum_shift(model, normals.datum, point, step), float(loads @ step)
 
 
-def _moved(model: Model, point: Linearised, step: Floats) -> tuple[Floats, Floats]:
+def stepped(model: Model, point: Linearised, step: Floats) -> tuple[Floats, Floats]:
+    """The state and the parameters after `step`."""
     state = model.frame.move(point.state, model.by_station(step))
     parameters = point.parameters + np.append(step, 0)[model.parameters.column]
     return np.where(np.isnan(state), point.state, state), parameters
@@ -155,7 +156,7 @@ def _moved(model: Model, point: Linearised, step: Floats) -> tuple[Floats, Float
 
 def _last_step(model: Model, point: Linearised, step: Floats) -> Linearised:
     """So small a step is linear."""
-    change, (state, parameters) = point.design @ step, _moved(model, point, step)
+    change, (state, parameters) = point.design @ step, stepped(model, point, step)
     computed, residuals = point.computed + change, point.residuals + change
     return replace(
         point, state=state, parameters=parameters, computed=computed, residuals=residuals
@@ -164,11 +165,11 @@ def _last_step(model: Model, point: Linearised, step: Floats) -> Linearised:
 
 def _damped(model: Model, point: Linearised, step: Floats, square: float) -> Linearised:
     """Take the step, or as much of it as does not make the fit much worse."""
-    whole = trial = linearise(model, *_moved(model, point, step))
+    whole = trial = linearise(model, *stepped(model, point, step))
     for halvings in range(1, _HALVINGS):
         if model.weights.square(trial.residuals) <= 2 * square + 1:
             return trial
-        trial = linearise(model, *_moved(model, point, step / 2**halvings))
+        trial = linearise(model, *stepped(model, point, step / 2**halvings))
     return whole
 
 

@@ -92,3 +92,121 @@ class SearchOptions(LevelOptions):
         "row/type/from/to (19/distance/A/B).",
         section="Outliers",
     )
+
+
+@dataclass(frozen=True)
+class QualityOptions(SearchOptions):
+    """The model, and every way of testing and refining it."""
+
+    robust: str | None = option(
+        None,
+        "Robust estimator",
+        "Give the coordinates of this estimator, which takes weight from large residuals. "
+        "Together with the search it only says where to look first.",
+        choices={
+            "huber": "Huber",
+            "hampel": "Hampel",
+            "andrews": "Andrews",
+            "ramsay": "Ramsay",
+            "tukey": "Tukey",
+            "danish": "Danish",
+            "biber": "BIBER",
+            "l1": "Least absolute values (L1)",
+        },
+        section="Outliers",
+    )
+    robust_constants: tuple[str, ...] = option(
+        (),
+        "Robust constants",
+        "The estimator's c, or Hampel's a, b and c. Unset: Huber and Andrews 1.5, Hampel 1.7, 3.4 "
+        "and 8.5, Ramsay 0.3, Tukey 4.685, Danish 3, BIBER 3.5.",
+        section="Outliers",
+    )
+    tolerance: float = option(
+        20.0,
+        "Tolerance for remeasuring",
+        "An outlier that shifts a station by more than this is marked for remeasuring.",
+        unit="mm",
+        limits=(0, 1e6),
+        section="Outliers",
+    )
+    full_reliability: bool = option(
+        False,
+        "Full reliability",
+        "Give each observation's largest shift and its MDB with a second outlier, and test the "
+        "control, in a network of over 1,000 observations too. It costs a solve for each.",
+        section="Statistics",
+    )
+    b_method: bool = option(
+        False,
+        "Global test by the B-method",
+        "Test one-sidedly, at the level that gives the global test the power of Baarda's test.",
+        section="Statistics",
+    )
+    prior_dof: int | None = option(
+        None,
+        "Degrees of freedom of the sigmas",
+        "Where the stated sigmas are themselves an estimate: its degrees of freedom. The global "
+        "test then uses the F distribution.",
+        limits=(1, 1e9),
+        section="Statistics",
+    )
+    variance_components: bool = option(
+        False,
+        "Variance components",
+        "Estimate a variance factor for each group of observations, and adjust with them.",
+        section="Variances",
+    )
+    distance_parts: bool = option(
+        False,
+        "Constant and ppm of distances",
+        "Estimate variance components, with σ² = a² + (b·s)² in each group of distances.",
+        section="Variances",
+    )
+    levelling_parts: bool = option(
+        False,
+        "Length and height of levelling",
+        "Estimate variance components, with a part that grows with the length and one that grows "
+        "with the height difference in each group of levelling.",
+        section="Variances",
+    )
+    length_exponent: float = option(
+        1.0,
+        "Exponent of the length",
+        "The power of the levelled length that its part of the variance grows with.",
+        limits=(0, 4),
+        section="Variances",
+    )
+    height_exponent: float = option(
+        2.0,
+        "Exponent of the height",
+        "The power of the height difference that its part of the variance grows with.",
+        limits=(0, 4),
+        section="Variances",
+    )
+    scale: tuple[str, ...] = option(
+        (),
+        "Scale of groups",
+        "Estimate and test a scale error for each of these groups of distances, height "
+        "differences or vectors. Without a group column the groups are the types.",
+        section="Extra parameters",
+    )
+    additive_constant: tuple[str, ...] = option(
+        (),
+        "Additive constant of groups",
+        "Estimate and test an additive constant for each of these groups of distances.",
+        section="Extra parameters",
+    )
+    estimate_refraction: bool = option(
+        False,
+        "Refraction coefficient",
+        "Estimate the k of each group of zenith angles, and test it against the one assumed.",
+        section="Extra parameters",
+    )
+    coefficient: tuple[str, ...] = option(
+        (),
+        "Coefficient of columns",
+        "Estimate and test an error in proportion to each of these further numeric columns of "
+        "the observations. An empty cell counts as 0.",
+        section="Extra parameters",
+    )

@@ -19,6 +19,10 @@ from .statistics import RowStatistics
 
 INSEPARABLE = 0.999
 """The |ρ| from which no test tells two observations apart."""
+WEAK, GOOD = 0.1, 0.3
+"""Redundancy numbers under the one are weak, and over the other good."""
+SMALL_NETWORK = 1000
+"""Observations up to which a solve for each takes no time worth saving."""
 _BLOCK = 2_000_000
 
 

@@ -1,0 +1,203 @@
+"""The tests of an adjustment, in sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..network.arrays import Flags, Ints
+from ..network.errors import counted, listing
+from ..network.language import tr
+from ..network.options import describe
+from ..network.tables import Finding, Table
+from .examining import Examined
+from .levels import critical_value
+from .options import QualityOptions
+from .results import CONTROL, OUTLIERS, PARAMETERS, VARIANCES
+
+_SYMBOLS = {"baarda": "w", "tau": "τ", "t": "t"}
+_NAMED = 5
+
+
+def verdict(
+    found: Examined, summary: Mapping[str, Any], tables: Mapping[str, Table]
+) -> tuple[Finding, ...]:
+    if not found.cleaned.values.controlled.any():
+        findings = [Finding(tr("Nothing can be tested: the network has no redundancy."), False)]
+    else:
+        findings = [_global(found, summary), *_suspects(found)]
+    for spec, tell in (
+        (OUTLIERS, _outliers),
+        (CONTROL, _control),
+        (VARIANCES, _variances),
+        (PARAMETERS, _parameters),
+    ):
+        if spec.name in tables:
+            findings += tell(found, tables[spec.name])
+    return (*findings, *_robust(found, summary))
+
+
+def _global(found: Examined, summary: Mapping[str, Any]) -> Finding:
+    if found.components is not None and (found.components.status != "held").all():
+        text = tr(
+            "The sigmas were fitted to the residuals, so the global test says nothing: "
+            "s0 = {s0:.2f}, f = {dof}.",
+            **summary,
+        )
+        return Finding(text)
+    if summary["global_passed"]:
+        text = tr("Global test passed: s0 = {s0:.2f}, f = {dof}.", **summary)
+    elif summary["vtpv"] > summary["global_upper"]:
+        text = tr(
+            "Global test failed: s0 = {s0:.2f}, f = {dof}. There are blunders, strained control "
+            "or too small sigmas.",
+            **summary,
+        )
+    else:
+        text = tr(
+            "Global test failed: s0 = {s0:.2f}, f = {dof}. The observations are better than their "
+            "sigmas say.",
+            **summary,
+        )
+    return Finding(text, bool(summary["global_passed"]))
+
+
+def _suspects(found: Examined) -> Iterator[Finding]:
+    """What is still in the adjustment: its worst observation, and how many fail."""
+    values, options, network = found.cleaned.values, found.options, found.solution.model.network
+    quotients, suspect = values.quotients(options), found.cleaned.suspect
+    limit = critical_value(options, values.count, values.dof)
+    if np.isnan(limit):
+        yield Finding(tr("τ and t need two degrees of freedom, so nothing was tested."), False)
+        return
+    if quotients.max() > 1 and not suspect.any():
+        yield Finding(tr("The observations pass in a free datum, but the control strains them."))
+        return
+    row = int((quotients * suspect if suspect.any() else quotients * values.controlled).argmax())
+    figures = {
+        "flagged": counted(_observations(found, suspect), "outlier"),
+        "observation": network.describe(row),
+        "row": network.observations.origins.row[row],
+        "test": f"|{_SYMBOLS[options.test]}|",
+        "value": abs(values.values(options.test)[row]),
+        "limit": limit,
+    }
+    if quotients[row] > 1 and figures["value"] <= limit:
+        vector = np.flatnonzero((values.vectors == row).any(1))[0]
+        square, size = (each[vector] for each in values.vector_squares)
+        figures.update(test="T", value=square, limit=values.limits(options)[size])
+    text = tr(
+        "{flagged} flagged. The worst is {observation} (row {row}): "
+        "{test} = {value:.2f} against {limit:.2f}.",
+        **figures,
+    )
+    if found.cleaned.rejected.any():
+        text = tr(
+            "Among the rest, {flagged} flagged. The worst is {observation} (row {row}): "
+            "{test} = {value:.2f} against {limit:.2f}.",
+            **figures,
+        )
+    yield Finding(text, not suspect.any())
+
+
+def _observations(found: Examined, rows: Flags) -> int:
+    vectors = found.cleaned.values.vectors
+    return int(rows.sum() - rows[vectors].sum() + rows[vectors].any(1).sum())
+
+
+def _outliers(found: Examined, table: Table) -> Iterator[Finding]:
+    rejected = table["status"] == "rejected"
+    if rejected.any():
+        count = counted(int(rejected.sum()), "observation")
+        text = tr("{count} rejected: {rows}.", count=count, rows=_rows(table, rejected))
+        yield Finding(text, False)
+    weakened = (table["status"] == "suspect") & np.isin(table["row"], _weakened(found))
+    if weakened.any():
+        text = tr("Outliers that keep some weight: {rows}.", rows=_rows(table, weakened))
+        yield Finding(text, False)
+    groups = table["inseparable"]
+    for group in np.unique(groups[groups > 0])[:_NAMED]:
+        text = tr(
+            "No test can tell these apart, so any of them may be the wrong one: {rows}.",
+            rows=_rows(table, groups == group),
+        )
+        yield Finding(text, False)
+    far = table["remeasure"] == 1
+    if far.any():
+        text = tr(
+            "Remeasure what shifts a station by more than {tolerance:g} mm: {rows}.",
+            tolerance=found.options.tolerance,
+            rows=_rows(table, far),
+        )
+        yield Finding(text, False)
+
+
+def _weakened(found: Examined) -> Ints:
+    rows = found.solution.model.network.observations
+    return rows.origins.row[found.cleaned.rejected & ~found.rejected]
+
+
+def _rows(table: Table, chosen: Flags) -> str:
+    columns = (table[name][chosen] for name in ("row", "from", "to"))
+    names = [
+        tr("row {row} ({ends})", row=row, ends=f"{at} → {to}" if to else at)
+        for row, at, to in zip(*columns)
+    ]
+    return listing(names, _NAMED)
+
+
+def _control(found: Examined, table: Table) -> Iterator[Finding]:
+    status = table["status"]
+    failed = np.isin(status, ("suspect", "rejected"))
+    if failed.any():
+        text = tr("Control that does not fit: {names}.", names=listing(table["id"][failed]))
+        if (table["inseparable"] > 0).any():
+            text += " " + tr("There is too little control to tell which of them is wrong.")
+        yield Finding(text, False)
+    elif (status == "untested").any():
+        yield Finding(tr("The control can be tested once the outliers are out."))
+    else:
+        yield Finding(tr("The control fits the observations."), True)
+
+
+def _variances(found: Examined, table: Table) -> Iterator[Finding]:
+    whole = np.isfinite(table["factor"])
+    factors = [
+        f"{group} × {factor**0.5:.3g}"
+        for group, factor in zip(table["group"][whole], table["factor"][whole])
+    ]
+    if factors:
+        yield Finding(tr("The stated sigmas were rescaled: {factors}.", factors=listing(factors)))
+    thin = (table["status"] == "estimated") & (table["sigma_sigma"] > table["sigma"] / 3)
+    for chosen, text in (
+        (table["status"] == "held", tr("These keep their stated sigmas, for lack of an estimate:")),
+        (table["status"] == "zero", tr("These parts of the variance come out at zero:")),
+        (table["status"] == "inseparable", tr("The data cannot tell these variances apart:")),
+        (thin, tr("These variances rest on little redundancy and are uncertain:")),
+    ):
+        if chosen.any():
+            names = [f"{g} ({p})" for g, p in zip(table["group"][chosen], table["part"][chosen])]
+            yield Finding(f"{text} {listing(names)}.")
+
+
+def _parameters(found: Examined, table: Table) -> Iterator[Finding]:
+    names = np.array(found.solution.model.parameters.extra_names)
+    significant = table["significant"][: len(names)]
+    if (significant == 1).any():
+        yield Finding(tr("Significant: {names}.", names=listing(names[significant == 1])))
+    if (significant == 0).any():
+        yield Finding(tr("Not significant: {names}.", names=listing(names[significant == 0])))
+
+
+def _robust(found: Examined, summary: Mapping[str, Any]) -> Iterator[Finding]:
+    if "estimator" in summary:
+        labels = next(o.choices for o in describe(QualityOptions) if o.name == "robust") or {}
+        text = tr(
+            "Coordinates and residuals are the robust estimate: {name}. Precision, s0 and the "
+            "tests rest on least squares without the {count} that it found.",
+            name=labels[summary["estimator"]],
+            count=counted(_observations(found, found.cleaned.rejected), "outlier"),
+        )
+        yield Finding(text)
