@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..analyses import ANALYSES
 from ..analyses.analysis import Analysis
-from ..formats.raw import InputOptions
+from ..formats.instruments import ImportOptions
 from ..network.language import tr
 from ..network.progress import part
 from ..network.tables import Result
@@ -93,12 +93,12 @@ def _analysis_parser(analysis: Analysis) -> argparse.ArgumentParser:
     output.add_argument("--report", type=Path, metavar="FILE", help=tr("Write the HTML report."))
     folder = tr("Write a CSV file for each table, the JSON result and the report.")
     output.add_argument("--out", type=Path, metavar="DIR", help=folder)
-    add_options(parser, InputOptions, analysis.options)
+    add_options(parser, ImportOptions, analysis.options)
     return parser
 
 
 def _analyse(analysis: Analysis, arguments: argparse.Namespace) -> None:
-    reading = options_from(arguments, InputOptions)
+    reading = options_from(arguments, ImportOptions)
     options = options_from(arguments, analysis.options)
     with progress_line() as progress:
         names = [listed.name for listed in analysis.lists]
