@@ -55,9 +55,9 @@ class PreviewView(QWidget):
         self._say(str(error), _REFUSED)
 
     def _say(self, text: str, tint: str) -> None:
-        self.messages.setPlainText(text)
         self.messages.setStyleSheet(f"QTextEdit {{ background: {tint}; }}")
         self.messages.setVisible(bool(text))
+        self.messages.setPlainText(text)  # Last: a box that is first shown with text scrolls it.
 
     def _marks_page(self) -> QWidget:
         advice = Note()

@@ -22,7 +22,7 @@ from .options import ImportOptions, import_options
 from .survey import Survey
 
 _BYTES_SEARCHED = 64_000
-_LINE_END = re.compile(r"\r*\n|\r")
+_LINE_END = re.compile(r"\r{0,2}\n|\r")
 _PADDING = "\ufeff\x00\x1a\x02\x03\x04"
 """Byte-order marks, and what serial transfers and DOS leave at the ends of lines."""
 _STATIONS, _MEASUREMENTS = "DynAdjust stations", "DynAdjust measurements"
