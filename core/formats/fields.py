@@ -15,6 +15,7 @@ _SUFFIX = re.compile(r"[ _/](mm|cm|km|m|ft|gon|mgon|grad|cc|deg|degrees|derece)\
 _LETTERS = str.maketrans({"ı": "i", "Δ": "d", "δ": "d", "σ": "sigma", "°": "deg"})
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """A name without case, accents or punctuation, so that İ, I, ı and i are one letter.
 
@@ -22,7 +23,7 @@ def fold(text: str) -> str:
     ('egikmesafe', 'aci')
     """
     plain = unicodedata.normalize("NFKD", text.translate(_LETTERS)).casefold()
-    return "".join(letter for letter in plain if letter.isalnum())
+    return "".join(filter(str.isalnum, plain))
 
 
 @dataclass(frozen=True)
