@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QGroupBox
+from qgis.PyQt.QtWidgets import QGroupBox, QSizePolicy
 
 from ..core.analyses.analysis import StationList, joint_checksum
 from ..core.formats.fields import STATION_FIELDS
@@ -49,6 +49,7 @@ class ListChooser(QGroupBox):
         self.watcher = Watcher(self.snapshot, self)
         self.setLayout(column(self.layers, self.status, self.form))
         self.layout().setContentsMargins(4, 4, 4, 4)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.layers.edited.connect(self.mapping.clear)
         self.layers.edited.connect(self._changed)
         self.form.edited.connect(self._changed)

@@ -12,7 +12,7 @@ from ..network.language import tr
 from ..network.model import Network
 from ..network.progress import Progress, silent
 from ..network.tables import Finding, Result, Table
-from ..network.units import MM
+from ..network.units import ANGLE_UNITS, MM, PPM
 from ..reduction.helmert import tables
 from ..reduction.helmert.fitting import Fit, fit_stations
 from ..reduction.helmert.lists import Lists, match
@@ -44,7 +44,7 @@ def helmert(
         options,
         tables.summary(fit),
         {table.spec.name: table for table in (residuals, tests, transformed) if len(table)},
-        (*_of_stations(fit, residuals), *_of_tests(tests)),
+        (*_of_stations(fit, residuals), *_of_tests(fit, tests, source.angles)),
         (*source.warnings, *target.warnings, *_warnings(source, target, lists, fit)),
         source.angles,
         map_crs,
@@ -79,11 +79,22 @@ def _of_stations(fit: Fit, residuals: Table) -> Iterator[Finding]:
         yield Finding(tr("No fitted station fails its test."), True)
 
 
-def _of_tests(tests: Table) -> Iterator[Finding]:
+def _of_tests(fit: Fit, tests: Table, angles: str) -> Iterator[Finding]:
     """A scale or a rotation is a fact about the lists; only the fit can fail."""
+    unit, turn = ANGLE_UNITS[angles], float(np.linalg.norm(fit.similarity.turn))
+    small = turn < 1000 * unit.small_size
+    size, symbol = (unit.small_size, unit.small_symbol) if small else (unit.size, unit.symbol)
+    ppm = round((fit.similarity.scale - 1) / PPM, 2) + 0.0
+    values = {"ppm": ppm, "angle": f"{turn / size:.3f} {symbol}"}
     sentences = {
-        "scale": (tr("The scale does not differ significantly."), tr("The scale differs.")),
-        "rotation": (tr("The rotation is not significant."), tr("The rotation is significant.")),
+        "scale": (
+            tr("The change of scale, {ppm:+.2f} ppm, is not significant.", **values),
+            tr("The change of scale, {ppm:+.2f} ppm, is significant.", **values),
+        ),
+        "rotation": (
+            tr("The rotation, {angle}, is not significant.", **values),
+            tr("The rotation, {angle}, is significant.", **values),
+        ),
         "fit": (tr("The fit is within the stated sigma."), tr("The fit is worse than the sigma.")),
     }
     for name, significant in zip(tests["test"], tests["significant"].tolist()):

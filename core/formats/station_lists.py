@@ -7,19 +7,27 @@ from pathlib import Path
 
 from ..network.model import AXES, Network
 from .build import build_network
+from .fields import STATION_FIELDS, recognise
 from .headers import holds_stations
 from .limits import read_bytes
-from .raw import InputOptions
+from .raw import InputOptions, RawTable
 from .reading import read_network, read_tables
 from .safe_xml import looks_like_xml
 
-POSITIONS_ONLY = dict.fromkeys(("fix", "datum", "role", *(f"sigma_{axis}" for axis in AXES)), "")
-"""A mapping that leaves the other fields out: a held station's sigma of 0 is no fault here."""
+_LEFT_OUT = dict.fromkeys(("fix", "datum", "role", *(f"sigma_{axis}" for axis in AXES)), "")
+
+
+def positions_only(table: RawTable) -> RawTable:
+    """The table without what holds or weights a station, so that a sigma of 0 is no fault."""
+    found = recognise(table.columns, STATION_FIELDS)
+    unwanted = {found.get(name) for name in _LEFT_OUT} - set(table.mapping.values())
+    columns = {name: cells for name, cells in table.columns.items() if name not in unwanted}
+    return replace(table, columns=columns, mapping={**table.mapping, **_LEFT_OUT})
 
 
 def read_station_list(path: Path, options: InputOptions) -> Network:
     """The first table of stations in the file, or else the network that the file holds."""
     tables = [] if looks_like_xml(read_bytes(path, 4096)) else read_tables(path, options.encoding)
     for table in filter(holds_stations, tables):
-        return build_network(replace(table, mapping=POSITIONS_ONLY), [], options)
+        return build_network(positions_only(table), [], options)
     return read_network([path], options)

@@ -22,7 +22,7 @@ def _loops(table: Table) -> MapLayer:
     classes = {
         "suspect": (tr("Beyond tolerance"), styles.ring(palette.VERMILION, 4, 0.7)),
         "untested": (tr("Untested"), styles.marker(palette.PURPLE, "diamond", 1.6, palette.PURPLE)),
-        "ok": (tr("Passed"), styles.ring(palette.GREEN, 1.6, 0.3)),
+        "ok": (tr("Passed"), styles.marker(palette.GREEN, "square", 0.9, palette.GREEN)),
     }
     style = styles.categorised(table, "status", classes)
     labels = styles.names(size=8.5)

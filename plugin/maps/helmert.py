@@ -19,11 +19,11 @@ _LOOKS = {
 def layers(result: Result) -> list[MapLayer]:
     residuals, transformed = result["residuals"], result["transformed"]
     marks = {
-        status: (label, styles.marker(colour, shape, 3.6, colour))
+        status: (label, styles.marker(colour, shape, 2.6, colour))
         for status, (label, colour, shape, _) in _LOOKS.items()
     }
     common = styles.categorised(residuals, "status", marks)
-    dot = styles.single(styles.marker(palette.WHITE, size=1.9 * styles.crowding(len(transformed))))
+    dot = styles.single(styles.marker(palette.WHITE, size=1.4 * styles.crowding(len(transformed))))
     plan, height = shapes.arrow("v_east", "v_north"), shapes.rise("v_height")
     arrows = [
         _arrows("residual_arrows", tr("Residuals"), residuals, plan, True),

@@ -12,7 +12,7 @@ from ...network.tables import Places, Result, Table
 from ...reduction.checks.results import CHECKS
 from .. import maps
 from ..excerpts import flagged
-from ..plots import INK, MOST_NAMES, Plot, bars, chart, legend, limits
+from ..plots import INK, MOST_NAMES, ORANGE, Plot, bars, chart, legend, limits
 
 WORST_BY = {spec.name: "usage" for spec in CHECKS}
 DETAILS = ("levelling_sections", "vector_sections", "stations")
@@ -35,6 +35,9 @@ def _plan(result: Result, stations: Table, places: Places) -> Plot:
         failed = np.concatenate([flagged(table) for table, _ in drawn])
         maps.lines(axes, lines, tr("Observation"))
         maps.lines(axes, lines.take(failed), tr("Beyond tolerance"), True)
+    for table in result.tables.values():
+        if "route" in table.data and table.places is not None:
+            maps.markers(axes, table.places.take(flagged(table)), tr("Failed loop"), "X", ORANGE, 9)
     maps.markers(axes, places, tr("Station"), "o", INK, 3.5)
     maps.labels(axes, places, stations["id"])
     maps.finish(axes, places)

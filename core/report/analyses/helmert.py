@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...network.arrays import Floats
 from ...network.language import tr
 from ...network.tables import Places, Result, Table
+from ...network.units import MM
 from .. import maps
 from ..excerpts import flagged
 from ..plots import BLUE, GREY, INK, ORANGE, Plot, bars, chart, legend, limits
-from ..shapes import exaggeration
+from ..shapes import round_number
 
 WORST_BY = {"residuals": "v"}
 
@@ -37,13 +39,19 @@ def figures(result: Result) -> Iterator[Plot]:
 def _arrows(residuals: Table, places: Places) -> Plot:
     figure, axes = maps.plan(places)
     east, north = residuals["v_east"], residuals["v_north"]
-    factor = exaggeration(places.centre, np.hypot(east, north), places.axes)
+    factor = _factor(places, np.hypot(east, north))
     marked, unused = flagged(residuals), np.isin(residuals["status"], ("excluded", "rejected"))
-    maps.markers(axes, places.take(~unused), tr("Fitted station"), "^", INK, 7)
-    maps.markers(axes, places.take(unused), tr("Left out"), "X", GREY, 7)
+    maps.markers(axes, places.take(~unused), tr("Fitted station"), "^", INK, 4.5)
+    maps.markers(axes, places.take(unused), tr("Left out"), "X", GREY, 6)
     for rows, label, colour in ((~marked, tr("Residual"), BLUE), (marked, tr("Outlier"), ORANGE)):
         maps.arrows(axes, places.take(rows), (east[rows], north[rows]), factor, label, colour)
     maps.labels(axes, places, residuals["id"])
     maps.finish(axes, places, factor)
     caption = tr("Transformed minus target, drawn {factor:,.10g} times their size.", factor=factor)
     return Plot(figure, tr("Residuals"), caption)
+
+
+def _factor(places: Places, lengths: Floats) -> float:
+    """The longest arrow stays within the map's margin. One under a millimetre stays short."""
+    extent = np.ptp(places.centre, axis=0).max() / np.hypot(*places.axes[0, :, 0])
+    return round_number(float(0.11 * extent / max(lengths.max(), MM)))

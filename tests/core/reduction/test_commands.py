@@ -26,5 +26,6 @@ def test_helmert_takes_adjusted_stations_and_a_crs_for_each_list(capsys, tmp_pat
     (tmp_path / "b.csv").write_text(control)
     flags = "--target-crs", "EPSG:5254", "--axes", "ne"
     result = command(capsys, "helmert", tmp_path / "a.csv", tmp_path / "b.csv", *flags)
+    assert not [text for text in result["warnings"] if "sigma_east" in text]
     last = result["transformed"][3]
     assert (last["east"], last["north"]) == pytest.approx((500_050, 4_399_950), abs=1e-6)

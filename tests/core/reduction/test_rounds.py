@@ -180,3 +180,11 @@ def test_the_means_adjust_to_the_same_coordinates_as_their_readings():
     whole, means = (adjust(each)["stations"] for each in (network, reduce(network).network))
     assert means["east"] == pytest.approx(whole["east"], abs=1e-7)
     assert means["north"] == pytest.approx(whole["north"], abs=1e-7)
+
+
+def test_a_packed_centre_direction_is_degrees_minutes_and_seconds():
+    beside = {"eccentricity": 3, "centre_direction": 20.2}
+    readings = ("direction", "S", "A", (110 + 1 / 3) / 0.9, beside), ("distance", "S", "A", 4.0)
+    assert reduce(book(*readings, angles="packed")).network.observations.value[1] == pytest.approx(
+        5
+    )
