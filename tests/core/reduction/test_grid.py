@@ -142,10 +142,11 @@ def test_the_grid_needs_a_projection_and_heights():
 
 
 @pytest.mark.parametrize("grid", [TM30, GRIDS["Lambert conic"]], ids=["Mercator", "Lambert"])
-@pytest.mark.parametrize("observed", ["grid", "ground"])
-def test_the_adjustment_gives_the_true_grid_coordinates_within_a_millimetre(observed, grid):
+@pytest.mark.parametrize("reduce_to", ["grid", "horizontal", "ground"])
+def test_the_adjustment_gives_the_true_grid_coordinates_within_a_millimetre(reduce_to, grid):
     network, ground = survey(grid, known="AB")
-    reduced = reduce(network, ReduceOptions(reduce_to=observed)).network
+    reduced = reduce(network, ReduceOptions(reduce_to=reduce_to)).network
+    observed = "grid" if reduce_to == "grid" else "ground"
     stations = adjust(reduced, AdjustOptions(observed=observed))["stations"]
     found = np.column_stack([stations[axis] for axis in ("east", "north", "height")])
     assert found == pytest.approx(np.array(list(ground.truth.values())), abs=2e-4)

@@ -1,12 +1,11 @@
 import numpy as np
-from support.field import Ground, book
-
 from nirengi.core.analyses.checks import checks
 from nirengi.core.analyses.helmert import helmert
 from nirengi.core.analyses.reduce import reduce
 from nirengi.core.reduction.helmert.options import HelmertOptions
 from nirengi.core.reduction.options import ReduceOptions
 from nirengi.core.report.analyses import addition
+from support.field import Ground, book
 
 TRUTH = {
     name: (6e5 + 900 * np.sin(n), 44e5 + 700 * np.cos(n), 900 + 9 * n)
