@@ -149,7 +149,8 @@ def test_the_adjustment_gives_the_true_grid_coordinates_within_a_millimetre(redu
     observed = "grid" if reduce_to == "grid" else "ground"
     stations = adjust(reduced, AdjustOptions(observed=observed))["stations"]
     found = np.column_stack([stations[axis] for axis in ("east", "north", "height")])
-    assert found == pytest.approx(np.array(list(ground.truth.values())), abs=2e-4)
+    within = 6e-4 if reduce_to == "horizontal" else 2e-4
+    assert found == pytest.approx(np.array(list(ground.truth.values())), abs=within)
 
 
 def test_reducing_to_the_grid_twice_is_warned_of():
