@@ -10,7 +10,7 @@ from nirengi.core.network.model import Kind, Network, Stations
 from support.networks import GNSS, LEVELLING, PLANE, SPATIAL, grid, measured, rows_over
 
 PROJECTION = "+proj=tmerc +lon_0=15 +lat_0=46 +ellps=GRS80"
-"""Its origin is the networks' centre, so that grid and ellipsoid differ by less than their noise."""
+"""Its origin is each network's centre, where grid and ellipsoid differ least."""
 
 
 def network_over(truth, rows, fixed, noise=1.0):
