@@ -74,27 +74,27 @@ class _Job:
         self.network, self.options, self.terms, self.hints = network, options, terms, hints
         self.steps: list[Step] = []
         self.warnings: list[str] = []
-        self.settled = _NONE
 
     def flagged(self, progress: Progress) -> Cleaned:
         solution = solve_network(self.network, self.options, progress, terms=self.terms)
         search = self._started(solution, "", part(progress, 1, 1))
         suspect = search.values.quotients(self.options) > 1
         warnings = self._needed(search.solution)
-        found = search.outliers if search.out.any() else []
+        found = search.outliers
         return Cleaned(
             search.solution, search.values, search.out, suspect, found, search.steps, None, warnings
         )
 
-    def searched(self, solution: Solution, stage: str, progress: Progress) -> Search:
+    def searched(
+        self, solution: Solution, stage: str, progress: Progress, outcome_only: bool = False
+    ) -> Search:
         """The first search of the whole network, after those of its pieces."""
         in_pieces = 0.8 if self.options.part_size or self.options.search_types else 0
         search = self._started(solution, stage, part(progress, in_pieces, 1))
         search.take_out(self._from_pieces(search, part(progress, 0, in_pieces)))
         settled = search.out.copy()
-        self.settled = np.flatnonzero(settled)
         search.take_out(self.hints[self.hints < len(settled)], tr("robust estimate"))
-        search.run(settled)
+        search.run(settled, outcome_only)
         self.steps += search.steps
         return search
 
@@ -110,7 +110,7 @@ class _Job:
             solution = solve_network(self.network, self.options, silent, terms=self.terms)
             search = self.searched(solution, tr("with control"), part(progress, 0.25, 0.9))
             return self.finished(search, control_tests(search.solution, self.options))
-        first = self.searched(free, tr("free datum"), part(progress, 0.25, 0.6))
+        first = self.searched(free, tr("free datum"), part(progress, 0.25, 0.6), outcome_only=True)
         gone = self._rejected(first, first.outliers)
         network = self.network.with_observations(enabled=self.network.observations.enabled & ~gone)
         solution = solve_network(network, self.options, part(progress, 0.6, 0.8), terms=self.terms)

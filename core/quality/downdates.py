@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from ..adjustment.estimator import Solution, estimate
 from ..adjustment.weights import Weights
 from ..geodesy.frames import SIGHTS
-from ..network.arrays import Flags, Floats
+from ..network.arrays import Flags, Floats, Ints
 from ..network.model import ANGULAR
 from ..network.progress import Progress, silent
+from .reliability import INSEPARABLE, influence
 from .statistics import RowStatistics, observation_numbers
 
-_MOST = 400
+_MOST = 800
+_STORED = 20_000_000
+_AHEAD = 32
 _WATCHED = 12_000
 _DRIFT = 0.02
 
@@ -38,12 +42,15 @@ class Downdates:
     """
 
     def __init__(self, solution: Solution, values: RowStatistics, priority: Floats) -> None:
-        self.values, self._solution = values, solution
-        numbers = observation_numbers(solution.model.network.observations)
+        self.values, self._solution, self._first = values, solution, values
+        self._numbers = numbers = observation_numbers(solution.model.network.observations)
         self._watched = np.flatnonzero(np.isin(numbers, numbers[np.argsort(-priority)[:_WATCHED]]))
+        self._most = int(np.clip(_STORED // max(solution.model.size, 1), 30, _MOST))
         self._rows: list[int] = []
-        self._factor = np.empty((_MOST + 3, len(self._watched)))
-        self._blends = np.zeros((_MOST + 3, _MOST + 3))
+        self._factor = np.empty((self._most + 3, len(self._watched)))
+        self._blends = np.zeros((self._most + 3, self._most + 3))
+        self._effects = np.empty((self._most + 3, solution.model.size))
+        self._ready: dict[int, Floats] = {}
         self._moved = np.zeros(solution.model.size)
         self._reach = _linear_reach(solution)
 
@@ -51,30 +58,67 @@ class Downdates:
         """False where it is time to readjust: a gross blunder has left and moved the stations
         beyond the reach of the linearisation, or the stored columns do not do for `row`.
         """
+        linear = self.is_linear(np.fmax(abs(self.values.w[row]), 1))
+        return linear and len(self._rows) < self._most and row in self._watched
+
+    def is_linear(self, w: float = 1.0) -> bool:
+        """Whether the linearisation's error is small beside a test value of `w`."""
         moved = np.abs(self._moved[: self._solution.model.coordinate_count]).max(initial=0)
-        drifted = moved**2 / self._reach > _DRIFT * np.fmax(abs(self.values.w[row]), 1)
-        return not drifted and len(self._rows) < _MOST and row in self._watched
+        return bool(moved**2 / self._reach <= _DRIFT * w)
+
+    def prepare(self, row: int, priority: Floats) -> None:
+        """Solve for `row` and for those likely to follow it: many at once cost a third each.
+
+        These are the rows with a `priority` over 1 that have the highest at their stations.
+        """
+        if row in self._ready:
+            return
+        table, failing = self._solution.model.network.observations, np.flatnonzero(priority > 1)
+        failing = failing[np.argsort(-priority[failing])[: 20 * _AHEAD]]
+        stations = np.c_[table.at[failing], table.to[failing]].ravel()
+        leading = np.bincount(np.unique(stations, return_index=True)[1] // 2) == 2
+        ahead = np.r_[row, failing[: len(leading)][leading][:_AHEAD]]
+        rows = np.flatnonzero(np.isin(self._numbers, self._numbers[ahead])).tolist()
+        self._ready = {each: self._ready[each] for each in rows if each in self._ready}
+        missing = [each for each in rows if each not in self._ready]
+        self._ready.update(zip(missing, influence(self._solution, np.array(missing)).T.copy()))
 
     def remove(self, row: int) -> bool:
         """Take `row` out, unless nothing checks it any more, so that the network needs it."""
         if np.isnan(self.values.cofactor[row]):
             return False
-        count, solution = len(self._rows), self._solution
+        count, solution, rows = len(self._rows), self._solution, [*self._rows, row]
         earlier = self._factor[:count, self._watched.searchsorted(row)]
         blend = np.append(-earlier @ self._blends[:count, :count], 1)
-        self._rows.append(row)
-        weights, errors = solution.model.weights.matrix, np.zeros(len(self.values.weight))
-        errors[self._rows] = blend
-        effect = solution.normals.solve((blend @ weights[self._rows]) @ solution.design)
-        column = weights @ (errors - solution.design @ effect)
+        own = self._ready[row] if row in self._ready else influence(solution, np.array([row]))[:, 0]
+        effect = own - earlier @ self._effects[:count]
+        misfit = solution.design @ -effect
+        misfit[rows] += blend
+        column = solution.model.weights.matrix @ misfit
         if not column[row] > self.values.cofactor[row] / 2:
-            self._rows.pop()
             return False
-        self._factor[count] = column[self._watched] / np.sqrt(column[row])
-        self._blends[count, : count + 1] = blend / np.sqrt(column[row])
-        self._moved -= effect * self.values.blunder[row]
+        self._rows, size = rows, np.sqrt(column[row])
+        self._factor[count], self._effects[count] = column[self._watched] / size, effect / size
+        self._blends[count, : count + 1] = blend / size
+        self._moved += effect * self.values.weighted[row] / column[row]
         self.values = self.values.without(row, column)
         return True
+
+    def offers(self) -> Iterator[tuple[Ints, RowStatistics]]:
+        """Each observation that has left, with its tests if it alone came back."""
+        order = np.argsort(self._rows)
+        rows, blends = np.array(self._rows, int)[order], self._blends[: len(order), order]
+        covariance = blends.T @ blends
+        misfit = covariance @ self._first.weighted[rows]
+        for number in np.unique(self._numbers[rows]):
+            own = np.flatnonzero(self._numbers[rows] == number)
+            matrix = np.linalg.inv(covariance[np.ix_(own, own)])
+            yield rows[own], self.values.returning(misfit[own], matrix)
+
+    def may_have_twins(self) -> bool:
+        """An observation that cannot be told from one that has left is left almost unchecked."""
+        lost = ~(self.values.cofactor > (1 - INSEPARABLE**2) * self._first.cofactor)
+        return int((lost & self._first.controlled).sum()) > len(self._rows)
 
 
 def _linear_reach(solution: Solution) -> float:

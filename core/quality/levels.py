@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from ..network.arrays import Floats
+from ..network.arrays import Floats, Ints
 from .options import SearchOptions
 
 _ROUNDING = 1e-4
@@ -47,16 +47,25 @@ def critical_squares(options: SearchOptions, vtpv: float, dof: int, count: int) 
     """By how much 0, 1, 2 or 3 more parameters must lower vᵀPv to be significant.
 
     This one form serves observations, vectors and control stations. τ and t are functions of each
-    other, so they share it: the share of vᵀPv that is lost has a beta distribution.
+    other, so they share it: the part of vᵀPv that is lost is held against the rest by F.
     """
     sizes, limits = np.arange(4), np.full(4, np.inf)
     if options.test == "baarda":
         limits[1:] = special.chdtri(sizes[1:], options.alpha0)
         return limits
     sizes = sizes[1 : max(dof, 1)]
-    left = special.betaincinv((dof - sizes) / 2, sizes / 2, single_level(options.alpha, count))
-    limits[sizes] = np.maximum(vtpv * (1 - left), _ROUNDING)
+    lost = sizes * _f_quantiles(sizes, dof - sizes, single_level(options.alpha, count))
+    limits[sizes] = np.maximum(vtpv * lost / (lost + dof - sizes), _ROUNDING)
     return limits
+
+
+def _f_quantiles(first: Ints, second: Ints, tail: float) -> Floats:
+    """By bisection: scipy 1.10's inverses are far off for a small tail and many observations."""
+    middle, step = np.zeros(len(first)), 32.0
+    while step > 1e-10:
+        middle += np.where(special.fdtrc(first, second, np.exp(middle)) > tail, step, -step)
+        step /= 2
+    return np.exp(middle)
 
 
 def noncentrality(alpha0: float, power: float) -> float:

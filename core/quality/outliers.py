@@ -9,9 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..adjustment.estimator import Solution
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, ratio
 from ..network.progress import Progress, silent
-from .options import SearchOptions
 from .reliability import INSEPARABLE, correlations, in_blocks, influence
 from .statistics import UNCONTROLLED, RowStatistics, observation_numbers
 
@@ -35,20 +34,23 @@ class Outlier:
     rho: float
     twins: Ints
 
-    def fails(self, options: SearchOptions) -> bool:
-        return bool(self.values.quotients(options).max() > 1)
-
 
 def left_out(
     solution: Solution, values: RowStatistics, out: Flags, progress: Progress = silent
 ) -> list[Outlier]:
     """Offer each observation of `out` to the solution that lacks them all: a rank-one update."""
-    numbers = observation_numbers(solution.model.network.observations)
-    rows = np.flatnonzero(out)
+    if not out.any():
+        return []
+    numbers, rows = observation_numbers(solution.model.network.observations), np.flatnonzero(out)
+    cofactor = np.fmax(values.cofactor, UNCONTROLLED * values.weight)
+    scaled = sp.diags(np.nan_to_num(ratio(1, np.sqrt(cofactor)))) @ solution.model.weights.matrix
+    to_w = sp.csr_matrix(scaled @ solution.design)
     return [
         outlier
         for block in in_blocks(solution, np.unique(numbers[rows]), progress)
-        for outlier in _offered(solution, values, rows[np.isin(numbers[rows], block)], numbers)
+        for outlier in _offered(
+            solution, values, rows[np.isin(numbers[rows], block)], numbers, to_w
+        )
     ]
 
 
@@ -61,37 +63,33 @@ def left_in(
         effects = influence(solution, block)
         alike = correlations(solution, values, block, effects)
         for row, effect, rho in zip(block, effects.T, alike.T):
-            own = np.array([row])
-            single = _alone(values, values.weighted[own], np.diag(values.cofactor[own]))
-            rho = np.where(numbers == numbers[row], 0, rho)
+            own, others = np.array([row]), np.flatnonzero(numbers != numbers[row])
+            single = values.alone(values.weighted[own], np.diag(values.cofactor[own]))
             moved = effect * single.blunder
-            found.append(_outlier(solution, own, single, single.blunder, moved, rho))
+            found.append(_outlier(solution, own, single, moved, others, rho[others]))
     return found
 
 
 def _offered(
-    solution: Solution, values: RowStatistics, rows: Ints, numbers: Ints
+    solution: Solution, values: RowStatistics, rows: Ints, numbers: Ints, to_w: sp.csr_matrix
 ) -> Iterator[Outlier]:
+    """`to_w` turns a change of the unknowns into changes of the other rows' test values."""
     misfit, design, covariance = _unforeseen(solution, rows)
     spread = solution.normals.solve(design.T.toarray())
-    covariance = covariance + design @ spread
-    pulls = np.ascontiguousarray((solution.model.weights.matrix @ (solution.design @ spread)).T)
-    cofactor = np.nan_to_num(values.cofactor)
+    covariance, spread = covariance + design @ spread, spread.T.copy()
     for number in np.unique(numbers[rows]):
         own = np.flatnonzero(numbers[rows] == number)
         matrix = np.linalg.inv(covariance[np.ix_(own, own)])
-        weighted = matrix @ misfit[own]
-        single = replace(
-            _alone(values, weighted, matrix),
-            vtpv=values.vtpv + float(misfit[own] @ weighted),
-            dof=values.dof + len(own),
-            count=values.count + len(own),
-        )
-        lead, columns = np.abs(single.w).argmax(), matrix @ pulls[own]
-        others = cofactor + (columns * pulls[own]).sum(0)
-        others[others <= UNCONTROLLED * values.weight] = np.nan
-        rho = columns[lead] / np.sqrt(others * matrix[lead, lead])
-        yield _outlier(solution, rows[own], single, -misfit[own], -spread[:, own] @ weighted, rho)
+        single = values.returning(misfit[own], matrix)
+        lead = np.abs(single.w).argmax()
+        pull = np.abs(to_w @ (matrix[lead] / np.sqrt(matrix[lead, lead]) @ spread[own]))
+        near = np.flatnonzero(pull >= min(pull.max() / 3, 1))
+        pulls = to_w[near] @ spread[own].T
+        regained = (pulls @ matrix * pulls).sum(1)
+        kept = np.isfinite(values.cofactor[near])
+        rho = pull[near] / np.sqrt(np.where(kept | (regained > 1), kept + regained, np.nan))
+        moved = -single.weighted @ spread[own]
+        yield replace(_outlier(solution, rows[own], single, moved, near, rho), sizes=-misfit[own])
 
 
 def _unforeseen(solution: Solution, rows: Ints) -> tuple[Floats, sp.csr_matrix, Floats]:
@@ -105,32 +103,21 @@ def _unforeseen(solution: Solution, rows: Ints) -> tuple[Floats, sp.csr_matrix, 
     return solution.residuals[rows] - gain @ solution.residuals, design, covariance
 
 
-def _alone(values: RowStatistics, weighted: Floats, matrix: Floats) -> RowStatistics:
-    """The statistics of one observation, from its part of Pv and its block of M."""
-    whole = int(len(weighted) == 3)
-    return replace(
-        values,
-        weighted=weighted,
-        weight=matrix.diagonal(),
-        cofactor=matrix.diagonal(),
-        vectors=np.arange(3 * whole).reshape(whole, 3),
-        coupling=matrix[np.triu_indices(3 * whole, 1)].reshape(whole, 3),
-    )
-
-
 def _outlier(
-    solution: Solution, rows: Ints, values: RowStatistics, sizes: Floats, moved: Floats, rho: Floats
+    solution: Solution, rows: Ints, values: RowStatistics, moved: Floats, others: Ints, rho: Floats
 ) -> Outlier:
-    shifts, alike = solution.model.by_station(moved), np.fmax(np.abs(rho), 0)
-    station, rival = int(np.einsum("ij,ij->i", shifts, shifts).argmax()), int(alike.argmax())
+    """`moved` is its effect on the unknowns, and `rho` its correlation with the `others`."""
+    shifts = np.append(moved, 0)[solution.model.column]
+    alike = np.append(np.fmax(np.abs(rho), 0), 1e-6)
+    station = int(np.einsum("ij,ij->i", shifts, shifts).argmax())
     return Outlier(
         rows=rows,
         lead=int(rows[np.abs(values.w).argmax()]),
         values=values,
-        sizes=sizes,
+        sizes=values.blunder,
         shift=shifts[station].copy(),
         station=station if np.abs(shifts[station]).max() > 1e-9 else -1,
-        rival=rival if alike[rival] > 1e-6 else -1,
-        rho=min(float(alike[rival]), 1.0),
-        twins=np.flatnonzero(alike >= INSEPARABLE),
+        rival=int(np.append(others, -1)[alike.argmax()]),
+        rho=min(float(alike.max()), 1.0),
+        twins=others[alike[:-1] >= INSEPARABLE],
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,7 @@ class Search:
     ) -> None:
         rows = solution.model.network.observations
         self.solution, self.values = solution, RowStatistics.of(solution)
-        self.out, self.stuck = np.zeros((2, len(rows)), bool)
+        self.out, self.stuck, self._settled = np.zeros((3, len(rows)), bool)
         self.steps: list[Step] = []
         self._options, self._stage, self._progress = options, stage, progress
         self._enabled, self._numbers = rows.enabled, observation_numbers(rows)
@@ -64,43 +65,55 @@ class Search:
             priority[rows] = np.arange(len(rows), 0, -1)
             state, out, done = Downdates(self.solution, self.values, priority), self.out.copy(), 0
             while done < len(rows) and (not done or state.serves(rows[done])):
+                state.prepare(int(rows[done]), priority)
                 self._remove(state, int(rows[done]), out, stage)
+                priority[rows[done]] = 0
                 done += 1
             self._readjust(out)
             rows = rows[done:]
 
-    def run(self, settled: Flags) -> None:
-        """Search until nothing fails. All but the `settled` rows are offered back, once each."""
-        settled = settled.copy()
+    def run(self, settled: Flags, outcome_only: bool = False) -> None:
+        """Search until nothing fails. All but the `settled` rows are offered back, once each.
+
+        With `outcome_only` the last readjustment is saved where downdates have decided all. Then
+        only `out` is up to date, and no observation that left has a twin.
+        """
+        self._settled = settled.copy()
         while True:
-            while self._sweep():
-                self._waiting(0, "")
-            back = [
-                outlier
-                for outlier in self.outliers
-                if not settled[outlier.lead] and not outlier.fails(self._options)
-            ]
-            if not back:
+            while (quotients := self._quotients(self.values)).max() > 1:
+                state = Downdates(self.solution, self.values, quotients)
+                out, ended = self._sweep(state, quotients)
+                decided = ended and not (self.out & ~self._settled).any()
+                if outcome_only and decided and not state.may_have_twins():
+                    self._outliers = self.outliers
+                    self.out = out
+                    return
+                self._readjust(out)
+            out = self._readmitted(self.out, ((o.rows, o.values) for o in self.outliers))
+            if np.array_equal(out, self.out):
                 return
-            out = self.out.copy()
-            for outlier in back:
-                out[outlier.rows], settled[outlier.rows] = False, True
-                own = int(outlier.rows.searchsorted(outlier.lead))
-                self._log(self._stage, outlier.lead, outlier.values, own, returned=True)
             self._readjust(out)
 
-    def _sweep(self) -> bool:
-        """Downdate for as long as that is exact, then readjust. False if nothing failed."""
-        quotients = self._quotients(self.values)
-        if quotients.max() <= 1:
-            return False
-        state, out = Downdates(self.solution, self.values, quotients), self.out.copy()
+    def _sweep(self, state: Downdates, quotients: Floats) -> tuple[Flags, bool]:
+        """Downdate for as long as that is exact. Gives what is out, and whether nothing fails."""
+        out = self.out.copy()
         while quotients.max() > 1 and state.serves(row := int(quotients.argmax())):
+            state.prepare(row, quotients)
             self._remove(state, row, out, self._stage)
             self.stuck[row] = not out[row]
             quotients = self._quotients(state.values)
-        self._readjust(out)
-        return True
+        if quotients.max() > 1 or not state.is_linear():
+            return out, False
+        return self._readmitted(out, state.offers()), True
+
+    def _readmitted(self, out: Flags, offers: Iterable[tuple[Ints, RowStatistics]]) -> Flags:
+        out = out.copy()
+        for rows, values in offers:
+            if not self._settled[rows].any() and values.quotients(self._options).max() <= 1:
+                out[rows], self._settled[rows] = False, True
+                own = int(np.abs(values.w).argmax())
+                self._log(self._stage, int(rows[own]), values, own, returned=True)
+        return out
 
     def _quotients(self, values: RowStatistics) -> Floats:
         return values.quotients(self._options) * ~self.stuck

@@ -66,6 +66,27 @@ class RowStatistics:
             count=self.count - 1,
         )
 
+    def alone(self, weighted: Floats, matrix: Floats) -> RowStatistics:
+        """The statistics of one observation, from its part of Pv and its block of M."""
+        whole = int(len(weighted) == 3)
+        return replace(
+            self,
+            weighted=weighted,
+            weight=matrix.diagonal(),
+            cofactor=matrix.diagonal(),
+            vectors=np.arange(3 * whole).reshape(whole, 3),
+            coupling=matrix[_FIRST, _SECOND][None] if whole else np.zeros((0, 3)),
+        )
+
+    def returning(self, misfit: Floats, matrix: Floats) -> RowStatistics:
+        """Those of an observation that is out, if it came back. `matrix` weighs its `misfit`."""
+        return replace(
+            self.alone(matrix @ misfit, matrix),
+            vtpv=self.vtpv + float(misfit @ matrix @ misfit),
+            dof=self.dof + len(misfit),
+            count=self.count + len(misfit),
+        )
+
     @property
     def controlled(self) -> Flags:
         return np.isfinite(self.cofactor)
