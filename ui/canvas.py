@@ -22,7 +22,7 @@ from qgis.PyQt.QtCore import QTimer
 from ..core.network.arrays import Floats
 from ..core.network.language import tr
 from ..core.network.origins import Origin
-from ..core.network.tables import Places
+from ..core.network.tables import Places, Table
 from .widgets import tell
 
 _MOST_FLASHED = 50
@@ -35,7 +35,8 @@ def zoom_to(iface: Any, rows: Places, table: Places, crs: QgsCoordinateReference
     """Show and flash `rows`; a lone point with its nearest neighbours in `table` around it."""
     points = _points(rows)
     if not len(points):
-        tell(iface, tr("These rows have no position to show on the map."))
+        if len(_points(table)):
+            tell(iface, tr("These rows have no position to show on the map."))
         return
     low, high = points.min(0), points.max(0)
     centre, reach = (low + high) / 2, (high - low).max() / 2 * _MARGIN
@@ -61,6 +62,12 @@ def frame_layer(iface: Any, layer: QgsVectorLayer | None) -> None:
         box.grow(_BORDER * max(box.width(), box.height()))
         crs = layer.crs()
         QTimer.singleShot(0, lambda: _show(iface, box, crs))
+
+
+def origins_of(rows: Table | None) -> tuple[Origin, ...]:
+    """Where each of these result rows came from, if they came from the input."""
+    origins = None if rows is None else rows.origins
+    return () if origins is None else tuple(origins[row] for row in range(len(origins)))
 
 
 def features_of(origins: Iterable[Origin]) -> list[tuple[QgsVectorLayer, list[int]]]:
@@ -106,8 +113,17 @@ def _shapes(places: Places) -> list[QgsGeometry]:
     return [QgsGeometry.fromPolylineXY([QgsPointXY(*x[:2]), QgsPointXY(*x[2:])]) for x in lines]
 
 
+def _go_local(crs: QgsCoordinateReferenceSystem) -> None:
+    """A project of local layers alone needs no CRS: the default would take metres for degrees."""
+    project = QgsProject.instance()
+    placed = any(layer.crs().isValid() for layer in project.mapLayers().values())
+    if project.crs().isGeographic() and not crs.isValid() and not placed:
+        project.setCrs(crs)
+
+
 def _show(iface: Any, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:
     canvas = iface.mapCanvas()
+    _go_local(crs)
     target = canvas.mapSettings().destinationCrs()
     try:
         box = QgsCoordinateTransform(crs, target, QgsProject.instance()).transformBoundingBox(box)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QSize, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolBar, QToolButton
 
+from ..core.formats.raw import InputOptions
 from ..core.network.errors import FileError, NirengiError
 from ..core.network.language import tr
 from ..core.network.model import Network
@@ -28,6 +29,7 @@ from ..plugin.input.storing import (
     load_network,
     store_network,
     stored_options,
+    stored_wishes,
 )
 from . import canvas
 from .widgets import tell, tool_button, tooltip
@@ -86,10 +88,12 @@ class Commands:
         self.dock.save()
         tell(self.iface, example.about)
 
-    def use(self, stations: Any, observations: Any, options: Any) -> None:
-        """Make these layers the input, and show them."""
-        tables = [observations] if isinstance(observations, QgsVectorLayer) else observations
-        self.dock.inputs.use(stations, tables, options)
+    def use(
+        self, stations: QgsVectorLayer, observations: QgsVectorLayer, options: InputOptions
+    ) -> None:
+        """Make these layers the input, and show them. Grid or ground is asked anew."""
+        self.dock.inputs.use(stations, [observations], options)
+        self.dock.set_everywhere({"observed": None, **stored_wishes(observations)})
         self.dock.tabs.setCurrentIndex(0)
         canvas.frame_layer(self.iface, stations)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import QgsProject
@@ -12,10 +13,12 @@ from qgis.PyQt.QtWidgets import QFrame, QTabWidget
 from ..core.analyses import ANALYSES
 from ..core.network.errors import CancelledError, NirengiError
 from ..core.network.language import tr
+from ..core.network.options import describe
 from ..core.network.progress import Progress, part
 from ..core.network.tables import Result
 from ..plugin.compat import icon
 from ..plugin.output import Written, layer_crs, restore_legends, show_result, write_result
+from ..plugin.output.group import is_result
 from ..plugin.settings import Settings
 from ..plugin.tasks import Work
 from . import canvas
@@ -123,6 +126,16 @@ class Dock(QgsDockWidget):
             self.settings.outputs[name] = page.output_path() or ""
         self.settings.save(self.project)
 
+    def set_everywhere(self, values: Mapping[str, Any]) -> None:
+        """Set options in every analysis that has them."""
+        self.save()
+        for name, analysis in ANALYSES.items():
+            known = {option.name for option in describe(analysis.options)} & values.keys()
+            self.settings.options.setdefault(name, {}).update({key: values[key] for key in known})
+        for name, page in self.pages.items():
+            page.form.load(self.settings.options[name])
+        self.save()
+
     def shut_down(self) -> None:
         """Let go of the project and of running work, before the plugin is unloaded."""
         for signal, slot in self._project_signals():
@@ -185,6 +198,12 @@ class Dock(QgsDockWidget):
         """Paths are kept relative to the project, so Save As has to write them anew."""
         if any(self.settings.outputs.values()):
             self.settings.save(self.project)
+        layers = self.project.mapLayers().values()
+        if any(is_result(layer) and layer.isTemporary() for layer in layers):
+            text = tr(
+                "Temporary results are lost when QGIS closes: fill in “Save in” and run again."
+            )
+            tell(self.iface, text, warning=True)
 
     def _add_page(self, name: str) -> None:
         page = self.pages[name] = page_for(ANALYSES[name], self)

@@ -49,6 +49,13 @@ class OptionsForm(QWidget):
             self.layout().addWidget(fold(title, holding(self._sections[title])))
         return self._sections[title]
 
+    def add_under(self, name: str, widget: QWidget) -> None:
+        """Put `widget` under an option's row, if it has one."""
+        for rows in self._sections.values() if name in self._labels else ():
+            place, _ = rows.getWidgetPosition(self.editors[name])
+            if place >= 0:
+                rows.insertRow(place + 1, widget)
+
     def values(self) -> dict[str, Any]:
         """What the fields hold, valid or not."""
         return {name: editor.value() for name, editor in self.editors.items()}

@@ -37,7 +37,7 @@ class InputPanel(QWidget):
         self.status = Note()
         self._watched: list[QgsVectorLayer] = []
         section = {option.name: option.section for option in describe(InputOptions)}["axes"]
-        self.form = OptionsForm(InputOptions, folded={"crs": section})
+        self.form = OptionsForm(InputOptions, hidden=("encoding",), folded={"crs": section})
         self.form.editors["crs"].setPlaceholderText(tr("That of the station layer"))
         self.stations = self._row(STATION_FIELDS, tr("The stations: points, or a plain table."))
         self.tables: list[LayerRow] = []
@@ -138,10 +138,12 @@ class InputPanel(QWidget):
     def _add_table(self) -> LayerRow:
         table = self._row(OBSERVATION_FIELDS, tr("A table of observations, of any types."))
         if self.tables:
-            more = ("symbologyRemove", tr("Stop using this table"), lambda: self._remove(table))
+            tip = tr("Stop using this table")
+            button = tool_button(qgis_icon("symbologyRemove"), "", tip, lambda: self._remove(table))
         else:
-            more = ("symbologyAdd", tr("Use a further observation table"), self._add_table)
-        table.layout().addWidget(tool_button(qgis_icon(more[0]), "", more[1], more[2]))
+            tip = tr("Use a further observation table")
+            button = tool_button(qgis_icon("symbologyAdd"), "", tip, self._add_table)
+        table.layout().addWidget(button)
         self.tables.append(table)
         self._tables.addWidget(table)
         return table

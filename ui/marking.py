@@ -7,12 +7,17 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
+from ..core.formats.cells import text_of
 from ..core.formats.fields import OBSERVATION_FIELDS, STATION_FIELDS
+from ..core.network.errors import InputError
 from ..core.network.language import tr
+from ..core.network.origins import Origin
 from ..core.network.tables import Table
+from ..plugin.compat import plain
+from ..plugin.input.columns import matched
 from ..plugin.input.editing import set_fields, stations_named
 from ..plugin.output.group import is_result
-from .canvas import features_of
+from .canvas import features_of, origins_of
 from .inputs import InputPanel
 from .widgets import tell
 
@@ -31,14 +36,29 @@ class Marker:
             tell(self.iface, advice, warning=True)
 
     def rows(self, rows: Table | None, values: Mapping[str, object]) -> None:
-        origins = None if rows is None else rows.origins
-        found = features_of(origins[i] for i in range(len(origins))) if origins else []
+        found = features_of(origins_of(rows))
         usable = [(layer, ids) for layer, ids in found if self._has_fields(layer, values)]
+        if rows is not None and not all(self._still_there(layer, rows) for layer, _ in usable):
+            message = tr("The input's rows are no longer those of this result.")
+            raise InputError(message, remedy=tr("Run the analysis again."))
         for layer, features in usable:
             self._set(layer, features, values)
         if not usable or len(usable) < len(found):
             advice = tr("Select rows of the table that this button applies to.")
             tell(self.iface, advice, warning=True)
+
+    def _still_there(self, layer: QgsVectorLayer, rows: Table) -> bool:
+        """A shapefile or a CSV file renumbers its features when some are deleted."""
+        headings = matched(layer.fields().names(), self._fields(layer), self.inputs.mapping(layer))
+        names = [name for name in ("id", "from", "to") if name in rows.data and name in headings]
+
+        def agrees(row: int, origin: Origin) -> bool:
+            feature = layer.getFeature(origin.mark)
+            cells = ((name, text_of(plain(feature[headings[name]]))) for name in names)
+            return feature.isValid() and all(cell in ("", rows[name][row]) for name, cell in cells)
+
+        origins = enumerate(origins_of(rows))
+        return all(agrees(row, o) for row, o in origins if o.source.layer_id == layer.id())
 
     def _selected_stations(self, layer: QgsVectorLayer) -> list[int]:
         """A result layer lies on top of the input, so a selection there counts too, by id."""

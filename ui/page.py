@@ -61,10 +61,10 @@ class Page(QWidget):
         self.form = OptionsForm(analysis.options, self.hidden)
         self.panel = ResultPanel(self.iface, analysis)
         self.output = _output_file()
-        self._grid = Note()
+        self._grid = Note(self)
         self._extras, self._buttons = column(), row()
         self._tools: list[QgsMapTool] = []
-        self.form.section().addRow(self._grid)
+        self.form.add_under("observed", self._grid)
         self.form.section().addRow(tr("Save in"), self.output)
         self.setLayout(column(holding(self._extras), self.form))
         self.form.edited.connect(self.edited)
@@ -192,7 +192,7 @@ class Page(QWidget):
         state = self.inputs.watcher.state
         if state is not None and state.network is not None and "observed" in self.form.editors:
             self.form.show_option("observed", state.projected)
-            self._grid.say(state.grid_difference)
+            self._grid.say("" if "observed" in self.hidden else state.grid_difference)
         if state is not None:
             self.input_read()
         self._compare()

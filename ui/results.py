@@ -14,7 +14,7 @@ from ..core.analyses.analysis import Analysis
 from ..core.network.errors import FileError, NirengiError
 from ..core.network.language import tr
 from ..core.network.options import Options
-from ..core.network.tables import Result, Table
+from ..core.network.tables import Quantity, Result, Table
 from ..core.report.excerpts import excerpt
 from ..plugin.input.watching import InputState
 from ..plugin.output import Record, find_group, layer_crs, record_of
@@ -130,6 +130,8 @@ class ResultPanel(QWidget):
             self.view.show_table(None)
             return
         brief = excerpt(self.result, self.chooser.currentData(), len(table)).columns
+        # Residuals and test values matter more than the readings, and the dock is narrow.
+        brief = tuple(sorted(brief, key=lambda column: column.quantity is Quantity.OBSERVED))
         self.view.show_table(
             table, self.result.angles, () if self.all_columns.isChecked() else brief
         )
@@ -140,9 +142,9 @@ class ResultPanel(QWidget):
             canvas.zoom_to(self.iface, rows.places, table.places, layer_crs(self.result))
 
     def _select_input(self) -> None:
-        rows = self.view.selected()
-        if rows is not None and rows.origins is not None:
-            self._select(tuple(rows.origins[i] for i in range(len(rows))))
+        origins = canvas.origins_of(self.view.selected())
+        if origins:
+            self._select(origins)
 
     def _select(self, origins: tuple[Any, ...]) -> None:
         canvas.select(self.iface, origins)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableView
 
@@ -33,7 +33,7 @@ class TableModel(QAbstractTableModel):
         self._units = [table.unit(column.name, angles) for column in self.columns]
         self._flagged = flagged(table)
         worst = np.nan_to_num(np.abs(table.data.get("w", 0.0))) * self._flagged
-        self.order = np.lexsort((-worst, ~self._flagged))
+        self.order: Ints = np.lexsort((-worst, ~self._flagged))
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -121,6 +121,9 @@ class TableView(QTableView):
         self._model = model
         if model is not None:
             self.selectionModel().selectionChanged.connect(self.chosen)
+            # A header that shared the selection would ask about every selected row to paint itself.
+            self.horizontalHeader().setSelectionModel(QItemSelectionModel(model, model))
+            self.verticalHeader().setSelectionModel(QItemSelectionModel(model, model))
             self._fit_columns(model)
 
     def selected(self) -> Table | None:

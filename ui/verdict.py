@@ -32,6 +32,7 @@ class VerdictView(QTextBrowser):
         self._options = (*describe(InputOptions), *describe(options))
         self._refusal: NirengiError | None = None
         self.setOpenLinks(False)
+        self.document().setDefaultStyleSheet("a { color: #2f86c9; }")  # Reads on light and dark.
         self.setMinimumHeight(3 * self.fontMetrics().height())
         self.setPlaceholderText(tr("The verdict appears here after a run."))
         self.anchorClicked.connect(self._follow)

@@ -39,8 +39,8 @@ class Combo(QComboBox):
 class Note(QLabel):
     """Wrapped plain text that takes no room while it is empty."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
         self.setWordWrap(True)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.hide()

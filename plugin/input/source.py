@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpression,
     QgsFeature,
     QgsFeatureRequest,
     QgsVectorLayer,
@@ -24,7 +25,7 @@ from ...core.network.errors import FileError, InputError, Problem
 from ...core.network.language import tr
 from ...core.network.origins import Origins, Source
 from ...core.network.progress import Progress, silent
-from ..compat import plain
+from ..compat import is_null, plain
 
 CRS_PROPERTY = "nirengi/crs"
 """A layer property: the CRS of the coordinate columns, where the points are only their picture."""
@@ -35,6 +36,7 @@ ANGLES_PROPERTY = "nirengi/angles"
 _UNDEFINED = re.compile("Undefined (geographic |Cartesian )?SRS", re.IGNORECASE)
 """What a GeoPackage calls the CRS of a layer that has none."""
 _ROWS_A_REPORT = 2000
+_ROWS_SAMPLED = 200
 _PLAIN = {str, int, float, bool, type(None)}
 _NOWHERE = (math.nan, math.nan, math.nan)
 
@@ -91,13 +93,15 @@ class LayerSource:
         """Read every row, in the order of the attribute table."""
         with_points = with_points and self.has_points
         marks, rows, points = [], [], []
+        filled, sparse = self._split_columns()
         for feature in self._features(with_points, progress):
             marks.append(feature.id())
-            rows.append(feature.attributes())
+            rows.append(tuple(map(feature.__getitem__, filled)))
             if with_points:
                 points.append(_point(feature))
-        cells = zip(*rows) if rows else [() for _ in self.headings]
-        columns = {heading: _plain(column) for heading, column in zip(self.headings, cells)}
+        cells = dict(zip(filled, map(_plain, zip(*rows) if rows else [()] * len(filled))))
+        cells.update(self._sparse_columns(sparse, marks, progress))
+        columns = {heading: cells[index] for index, heading in enumerate(self.headings)}
         if "fid" not in self.mapping.values():
             columns.pop("fid", None)  # A GeoPackage's own key, which changes on saving.
         origins = Origins.of(self.source, np.arange(1, len(rows) + 1), np.array(marks, np.int64))
@@ -105,10 +109,39 @@ class LayerSource:
         located = np.array(points, float).reshape(-1, 3) if with_points else None
         return RawTable(columns, origins, self.mapping, located)
 
+    def _split_columns(self) -> tuple[list[int], list[int]]:
+        """The columns that the first rows fill, and the others.
+
+        Most cells of an observation table are empty, and PyQGIS takes longer over an empty cell
+        than over a number. So the others are read only in the rows that have something in them.
+        """
+        indices = range(len(self.headings))
+        if self.count <= _ROWS_SAMPLED:
+            return list(indices), []
+        request = _without_geometry().setLimit(_ROWS_SAMPLED)
+        sample = [feature.attributes() for feature in self.features.getFeatures(request)]
+        filled = [i for i in indices if not all(is_null(row[i]) for row in sample)]
+        return filled, [i for i in indices if i not in filled]
+
+    def _sparse_columns(
+        self, indices: Sequence[int], marks: Sequence[int], progress: Progress
+    ) -> dict[int, list[object]]:
+        columns: dict[int, list[object]] = {index: [None] * len(marks) for index in indices}
+        if not indices:
+            return columns
+        names = [QgsExpression.quotedColumnRef(self.headings[index]) for index in indices]
+        request = _without_geometry()
+        request.setFilterExpression(" OR ".join(f"{name} IS NOT NULL" for name in names))
+        rows = {mark: row for row, mark in enumerate(marks)}
+        for done, feature in enumerate(self.features.getFeatures(request)):
+            if done % _ROWS_A_REPORT == 0:
+                progress(1.0, tr("Reading {name}", name=self.source.name))
+            for index in indices:
+                columns[index][rows[feature.id()]] = plain(feature[index])
+        return columns
+
     def _features(self, with_points: bool, progress: Progress) -> Iterator[QgsFeature]:
-        request = QgsFeatureRequest()
-        if not with_points:
-            request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        request = QgsFeatureRequest() if with_points else _without_geometry()
         step = tr("Reading {name}", name=self.source.name)
         for row, feature in enumerate(self.features.getFeatures(request)):
             if row % _ROWS_A_REPORT == 0:
@@ -123,6 +156,10 @@ def has_points(layer: QgsVectorLayer) -> bool:
 def column_crs(layer: QgsVectorLayer) -> str:
     """The CRS in which a station layer's coordinates are read, unless the user names another."""
     return str(layer.customProperty(CRS_PROPERTY, "")) or crs_text(layer.crs())
+
+
+def _without_geometry() -> QgsFeatureRequest:
+    return QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
 
 
 def _notes(layer: QgsVectorLayer) -> Iterator[str]:

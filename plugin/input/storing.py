@@ -6,6 +6,7 @@ opened. Writing touches no layer and may run on any thread.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,7 @@ from .tables import Cells, observation_cells, station_cells
 
 FORMAT = 1
 TABLES = ("stations", "observations")
+_WISHES, _WISHES_PROPERTY = ("apriori", "confidence", "drop_weak"), "nirengi/options"
 _ABOUT = "nirengi_network"
 _DEFINITION = """CREATE TABLE nirengi_network (
     fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, format INTEGER NOT NULL, title TEXT)"""
@@ -63,9 +65,11 @@ def store_network(network: Network, path: Path | str, progress: Progress = silen
     progress(0.0, tr("Writing the layers"))
     crs, (stations, observations) = network.crs, input_tables(network)
     cells = station_cells(stations, _is_geocentric(crs))
+    wishes = json.dumps({name: getattr(network, name) for name in _WISHES})
+    properties = {ANGLES_PROPERTY: network.angles, _WISHES_PROPERTY: wishes}
     layers = (
         _Layer(TABLES[0], cells, _crs_note(crs), _points(network)),
-        _Layer(TABLES[1], observation_cells(observations), {ANGLES_PROPERTY: network.angles}),
+        _Layer(TABLES[1], observation_cells(observations), properties),
     )
     _write(Path(path), layers, _map_crs(crs), network.title, progress)
 
@@ -87,6 +91,11 @@ def load_network(path: Path | str, project: QgsProject) -> tuple[QgsVectorLayer,
 def stored_options(observations: QgsVectorLayer) -> InputOptions:
     """How to read the layers that `load_network` gave. The CRS goes with the station layer."""
     return InputOptions(angles=observations.customProperty(ANGLES_PROPERTY, InputOptions().angles))
+
+
+def stored_wishes(observations: QgsVectorLayer) -> dict[str, Any]:
+    """The analysis options that the network's source asked for, as a Gama file does."""
+    return dict(json.loads(observations.customProperty(_WISHES_PROPERTY, "{}")))
 
 
 def is_loaded(path: Path | str, project: QgsProject) -> bool:

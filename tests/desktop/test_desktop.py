@@ -66,7 +66,7 @@ def test_a_restarted_qgis_reopens_the_project(session, folder):
 
 def test_real_networks_in_the_dark_theme(tmp_path, outside):
     seen = run_desktop(SCENARIOS / "real_networks.py", tmp_path, dark=True, outside=outside)
-    gama = json.loads((outside / "gama" / "expected.json").read_text())["railway-survey"]
+    gama = json.loads((outside / "gama" / "expected.json").read_text())["railway-survey.gkf"]
     assert seen["victoria"] == {"dof": 261, "defect": 3, "vtpv": pytest.approx(315.298, abs=1e-3)}
     expected = {key: gama["summary"][key] for key in seen["railway"]}
     assert seen["railway"] == pytest.approx(expected, rel=1e-4)

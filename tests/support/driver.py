@@ -18,6 +18,8 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 SCREEN = (1366, 705)
 """What a 1366×768 screen leaves beside a title bar and a task bar."""
+PATIENCE = 20
+"""Seconds for which a modal dialog may stay open."""
 
 
 class Driver:
@@ -25,7 +27,7 @@ class Driver:
 
     def __init__(self, folder):
         self.folder, self.iface, self.project = folder, qgis.utils.iface, QgsProject.instance()
-        self.errors = []
+        self.errors, self.waited = [], 0
 
     @property
     def plugin(self):
@@ -136,6 +138,15 @@ class Driver:
             Path(os.environ["NIRENGI_SHOTS"]).mkdir(parents=True, exist_ok=True)
             shutil.copy(path, os.environ["NIRENGI_SHOTS"])
 
+    def watch_dialogs(self):
+        """A dialog that the scenario does not answer would otherwise hang the test."""
+        dialog = QApplication.activeModalWidget()
+        self.waited = self.waited + 1 if dialog else 0
+        if self.waited > PATIENCE:
+            dialog.grab().save(str(self.folder / "dialog.png"))
+            self.errors.append(f"nobody answered the dialog {dialog.windowTitle()!r}")
+            dialog.reject()
+
     def note_error(self, kind, error, trace, *_, **__):
         self.errors.append("".join(traceback.format_exception(kind, error, trace)))
 
@@ -155,7 +166,8 @@ def begin():
 
 
 def _play(driver, job):
-    value = None
+    value, watch = None, QTimer(interval=1000, timeout=driver.watch_dialogs)
+    watch.start()
     try:
         _prepare(driver, job)
         scenario = runpy.run_path(job["scenario"])["scenario"]

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 from nirengi.core.analyses import ANALYSES
 from nirengi.core.formats.fields import OBSERVATION_FIELDS
+from nirengi.core.formats.raw import InputOptions
+from nirengi.core.network.errors import InputError
 from nirengi.core.network.options import describe
 from nirengi.plugin.compat import RESOURCES
+from nirengi.plugin.input.storing import load_network, store_network
 from nirengi.plugin.output import find_layer
 from nirengi.ui.mapping import MappingDialog
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
@@ -79,6 +82,15 @@ def test_notice_follows_edits_undo_and_options(dock):
     assert page.panel.notice.text() == ""
     page.form.set_value("apriori", True)
     assert "options have changed" in page.panel.notice.text()
+
+
+def test_a_renumbered_row_is_never_switched_off(dock):
+    _, table = use(dock, BENCHMARKS, LEVELLED)
+    page = run(dock)
+    table.dataProvider().changeAttributeValues({6: {1: "B"}})
+    with pytest.raises(InputError, match="no longer those"):
+        page.mark_rows(page.result["observations"].take(np.array([5])), enabled=False)
+    assert not table.isModified()
 
 
 def test_stations_selected_among_the_results_are_marked(dock, qgis_iface):
@@ -169,6 +181,16 @@ def test_settings_that_cannot_be_read_are_left_alone(dock, stored):
     project.cleared.emit()
     assert dock.page.analysis.name == "adjust"
     assert project.readEntry("nirengi", "settings")[0] == stored
+
+
+def test_a_stored_network_brings_the_options_of_its_source(dock, tmp_path):
+    use(dock, BENCHMARKS, LEVELLED)
+    reread(dock)
+    store_network(replace(dock.page.network, apriori=True, confidence=0.9), tmp_path / "n.gpkg")
+    dock.page.form.set_value("observed", "grid")
+    dock.commands.use(*load_network(tmp_path / "n.gpkg", QgsProject.instance()), InputOptions())
+    options = run(dock).result.options
+    assert (options.apriori, options.confidence, options.observed) == (True, 0.9, None)
 
 
 def test_sorted_rows_still_name_their_features(dock):

@@ -24,6 +24,7 @@ def scenario(qgis):
     seen["first"] = state(qgis, qgis.run())
     qgis.screenshot("adjustment")
     seen.update(switch_off_the_worst(qgis))
+    qgis.project.layerTreeRoot().removeChildNode(qgis.dock.page.panel.group())
     qgis.dock.page.output.setFilePath(str(qgis.folder / "result.gpkg"))
     seen["second"] = state(qgis, qgis.run())
     seen["legend"] = exaggerate(qgis)
@@ -103,6 +104,7 @@ def new_network(qgis):
     made = inputs.station_layer()
     seen = [made.source(), made.featureCount(), made.crs().authid()]
     inputs.use(*example)
+    qgis.dock.page.form.set_value("observed", "ground")
     return seen
 
 

@@ -4,9 +4,6 @@ from pathlib import Path
 
 
 def scenario(qgis, outside):
-    from nirengi.core.formats.raw import InputOptions
-    from nirengi.core.formats.reading import read_network
-
     for name in ("stations", "observations"):
         qgis.add_layer(Path(outside, "victoria-gnss", f"{name}.csv"))
     qgis.idle()
@@ -14,9 +11,9 @@ def scenario(qgis, outside):
     seen = {"victoria": figures(qgis, qgis.run(), "victoria-gnss")}
 
     qgis.iface.newProject(False)
-    qgis.answer_file(qgis.folder / "railway.gpkg")
-    railway = read_network([Path(outside, "gama", "railway-survey.gkf")], InputOptions())
-    qgis.dock.commands.adopt(railway)
+    railway = Path(outside, "gama", "railway-survey.gkf")
+    qgis.answer_file(railway, then=lambda dialog: bring_in(qgis, dialog))
+    qgis.dock.commands.actions["import"].trigger()
     qgis.idle()
     seen["railway"] = figures(qgis, qgis.run(), "railway-survey")
     qgis.dock.page.panel.show_table("stations")
@@ -31,3 +28,9 @@ def figures(qgis, page, name):
     if page.result is None:
         raise RuntimeError(qgis.verdict())
     return {key: page.result.figure(key) for key in ("dof", "defect", "vtpv")}
+
+
+def bring_in(qgis, dialog):
+    dialog.target.setFilePath(str(qgis.folder / "railway.gpkg"))
+    qgis.wait(dialog.button.isEnabled)
+    qgis.click(dialog.button)

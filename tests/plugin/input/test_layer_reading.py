@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from nirengi.core.formats.raw import InputOptions
 from nirengi.core.network.errors import FileError, InputError, OptionError
+from nirengi.plugin.compat import make_field
 from nirengi.plugin.input import LayerSource, crs_text, read_layers
 from nirengi.plugin.threads import on_fresh_thread
 from qgis.core import (
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsProject,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate
@@ -39,6 +41,27 @@ def test_snapshot_keeps_unsaved_edits_and_outlives_its_layer():
     assert network.observations.value.tolist() == [10.6, -8.523, -7.348, -3.167, 15.881]
     assert network.observations.origins.mark.tolist() == [1, 3, 4, 5, 6]
     assert "unsaved edits" in network.warnings[0]
+
+
+@pytest.mark.parametrize("suffix", ["", "gpkg", "csv", "shp"])
+def test_columns_that_start_far_down_are_read(tmp_path, suffix):
+    table = layer_of("late", "n,X,Y,it's,edited\n" + "1,0,0,,\n" * 300 + "2,0,0,late,")
+    if suffix:
+        path, options = str(tmp_path / f"late.{suffix}"), QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = QgsVectorFileWriter.driverForExtension(suffix)
+        QgsVectorFileWriter.writeAsVectorFormatV3(table, path, table.transformContext(), options)
+        table = QgsVectorLayer(path, "late")
+    table.startEditing()
+    table.addAttribute(make_field("added", str))
+    marks = sorted(table.allFeatureIds())
+    table.changeAttributeValue(marks[250], table.fields().indexOf("edited"), "unsaved")
+    table.changeAttributeValue(marks[260], table.fields().indexOf("added"), "new")
+
+    columns = LayerSource.of(table).table().columns
+
+    names = ("it's", "edited", "added")
+    found = {(row, cell) for name in names for row, cell in enumerate(columns[name]) if cell}
+    assert found == {(300, "late"), (250, "unsaved"), (260, "new")}
 
 
 def test_filter_is_obeyed_and_said():
