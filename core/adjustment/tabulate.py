@@ -210,7 +210,7 @@ def sides(model: Model) -> tuple[Ints, Ints]:
 def side_table(solution: Solution, places: Places) -> Table:
     model, state = solution.model, solution.point.state
     at, to = sides(model)
-    relative = _relative_cofactors(solution, at, to) * solution.variance_factor
+    relative = relative_cofactors(solution, at, to) * solution.variance_factor
     both = model.active[at] & model.active[to]
     data: dict[str, Array] = {"from": model.network.names(at), "to": model.network.names(to)}
     plane = np.all(both[:, :2], 1)
@@ -234,7 +234,7 @@ def side_table(solution: Solution, places: Places) -> Table:
     return Table(SIDES, data, places.between(at, to))
 
 
-def _relative_cofactors(solution: Solution, at: Ints, to: Ints) -> Floats:
+def relative_cofactors(solution: Solution, at: Ints, to: Ints) -> Floats:
     """Qii + Qjj − Qij − Qji."""
     axes = np.flatnonzero(solution.model.unknown.any(0))
     column, size = solution.model.column[:, axes], len(axes)
