@@ -83,7 +83,8 @@ def _label(option: Option, choice: str = "") -> str:
 
 
 def _text(text: str) -> str:
-    return escape(text).replace("\n", "<br>")
+    """A word joiner keeps |w| on one line."""
+    return re.sub(r"\|(?=\w+\|)", "|&#8288;", escape(text)).replace("\n", "<br>")
 
 
 def _line(mark: str, html: str) -> str:

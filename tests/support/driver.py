@@ -12,7 +12,7 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QMetaObject, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
@@ -97,7 +97,7 @@ class Driver:
         def respond(dialog):
             dialog.setDirectory(str(Path(path).parent))
             dialog.focusWidget().setText(Path(path).name)
-            dialog.accept()
+            QMetaObject.invokeMethod(dialog, "accept")
             if then:
                 self.answer(then)
 

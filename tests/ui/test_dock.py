@@ -15,6 +15,7 @@ from nirengi.plugin.input.storing import load_network, store_network
 from nirengi.plugin.output import find_layer
 from nirengi.ui.mapping import MappingDialog
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.gui import QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import Qt
 from support.docks import dock, reread, run, use, wait  # noqa: F401
 from support.layers import BENCHMARKS, GHILANI_HEIGHTS, LEVELLED, column_of, layer_of
@@ -203,6 +204,15 @@ def test_sorted_rows_still_name_their_features(dock):
     view.selectRow(0)
     assert page.selected_rows().origins.mark.tolist() == [6]
     assert float(view.model().index(0, place).data()) == pytest.approx(-8.5, abs=0.05)
+
+
+def test_a_pages_map_tool_is_put_down_on_leaving_it(dock, qgis_canvas):
+    tool = QgsMapToolEmitPoint(qgis_canvas)
+    button = dock.page.add_map_tool("design", "Draw", "Draw a sight", tool)
+    button.click()
+    assert (qgis_canvas.mapTool(), button.isChecked()) == (tool, True)
+    dock.show_page(list(ANALYSES)[-1])
+    assert (qgis_canvas.mapTool(), button.isChecked()) == (None, False)
 
 
 @pytest.mark.parametrize("name", ANALYSES)
