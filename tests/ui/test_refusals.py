@@ -74,7 +74,7 @@ def test_the_message_selects_what_is_at_fault(dock, case):
 
 
 def test_no_convergence_selects_what_still_moves(dock):
-    layers = use(dock, SQUARE.replace("C,300,400", "C,320,370"), SIDES)
+    layers = use(dock, SQUARE, SIDES.replace("C,D,300", "C,D,320"))
     stations, observations = select_all_at_fault(run(dock, iterations=1), layers)
     assert 3 in stations or observations & {1, 3, 5}
 
