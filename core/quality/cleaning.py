@@ -138,10 +138,14 @@ class _Job:
             search = self._started(solution, tr("with control"), progress)
         search.run(_flags(self._named(solution, self.options.reject), len(rows)))
         self.steps += search.steps
-        if ((search.out != before) & ~is_control).any():
+        if control is not None and ((search.out != before) & ~is_control).any():
             tested = using(search.solution, rows.enabled & ~(search.out & ~is_control))
-            control = control_tests(tested, self.options, part(progress, 1, 1))
-        doubted = control is not None and control.failed.any()
+            again = control_tests(tested, self.options, part(progress, 1, 1)) or control
+            if (control.failed & control.fixed & (again.size < control.size)).any():
+                # Only that observation tested the station, so either of them may be wrong.
+                return self.finished(search, control, gone, ~is_control)
+            control = again
+        doubted = control is not None and bool(control.failed.any())
         return self.finished(search, control, gone, checked & doubted)
 
     def finished(

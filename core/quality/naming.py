@@ -10,13 +10,13 @@ from ..network.language import tr
 from ..network.model import KIND_NAMES, Network
 
 
-def observation_key(row: int, kind: str, at: str, to: str, source: str) -> str:
+def observation_key(row: int, kind: str, at: str, to: str, source: str = "") -> str:
     """A name that stops matching, rather than meaning another observation, when rows move.
 
     >>> observation_key(19, "distance", "A", "B", "sides")
     '19/distance/A/B@sides'
     """
-    return f"{row}/{kind}/{at}/{to}@{source}"
+    return f"{row}/{kind}/{at}/{to}" + (f"@{source}" if source else "")
 
 
 def named_rows(network: Network, keys: tuple[str, ...], own: int) -> Flags:
@@ -37,7 +37,10 @@ def named_rows(network: Network, keys: tuple[str, ...], own: int) -> Flags:
         raise OptionError(
             tr("Some observations that the options name cannot be found."),
             problems,
-            tr("Give each as its row or as row/type/from/to. Rows move when a table is edited."),
+            tr(
+                "Rows move when a table is edited. Correct or clear “Accepted rejections” and "
+                "“Restored observations” (--reject and --keep)."
+            ),
         )
     return chosen
 

@@ -25,6 +25,7 @@ _SETTLED = 1e-4
 _FALL = 0.9
 _VANISHED = 1e-3
 _SPENT = 0.05
+_ALIKE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,7 @@ def estimate_components(
     solution: Solution, model: VarianceModel, progress: Progress = silent
 ) -> Components:
     theta, held = model.start, np.zeros(len(model.start), bool)
+    last = np.zeros(len(theta))
     for iteration in range(1, _MOST + 1):
         step = tr("Variance components, round {number}", number=iteration)
         progress(iteration / (iteration + 5), step)
@@ -60,6 +62,8 @@ def estimate_components(
         shares = _shares(solution, model, theta * ~held, variances)
         matrix, squares, redundancy = _equations(solution, shares)
         change = _change(matrix, squares - redundancy, redundancy > 1e-9)
+        # A step that turns back on the last one has overshot, and would go on swinging.
+        change = last = change / 2 if change @ last < 0 else change
         spent = _spent(model, redundancy, change, theta) & ~held
         held, theta = held | spent, np.where(held | spent, theta, theta * (1 + change))
         settled = not spent.any() and np.abs(shares @ change).max() < _SETTLED
@@ -132,7 +136,7 @@ def _change(matrix: Floats, score: Floats, free: Flags) -> Floats:
         size = np.sqrt(matrix.diagonal()[free])
         scaled = matrix[np.ix_(free, free)] / size / size[:, None]
         rest = (score - matrix[:, ~free] @ change[~free])[free]
-        change[free] = np.linalg.lstsq(scaled, rest / size, 1e-8)[0] / size
+        change[free] = np.linalg.lstsq(scaled, rest / size, _ALIKE)[0] / size
         if change[free].min() >= -_FALL:
             break
         lowest = np.where(free, change, 0).argmin()
@@ -152,6 +156,6 @@ def _precision(matrix: Floats) -> Floats:
     """Relative standard deviations, from 2S⁻¹; NaN for those in a null vector of S."""
     size = np.sqrt(np.maximum(matrix.diagonal(), 1e-300))
     values, vectors = np.linalg.eigh(matrix / size / size[:, None])
-    null = values < 1e-8
+    null = values < _ALIKE
     variances = 2 * (vectors[:, ~null] ** 2 / values[~null]).sum(1) / size**2
     return np.where((vectors[:, null] ** 2).sum(1) > 1e-6, np.nan, np.sqrt(variances))

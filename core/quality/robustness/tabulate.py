@@ -1,0 +1,180 @@
+"""A study as result tables."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ...adjustment import tabulate as adjusted
+from ...network.arrays import Array, Flags, Floats, Ints, Texts, ratio
+from ...network.language import tr
+from ...network.memory import require_memory
+from ...network.model import ANGULAR, AXES, KIND_LABELS
+from ...network.tables import Places, Table, TableSpec
+from ..reliability import influence
+from .gradients import AXES_OF
+from .measures import signed
+from .results import EFFECTS, HORIZONTAL, MEASURES, OBSERVATIONS, SIDES, STATIONS, SUMMARY
+from .study import Study, Worst
+
+NOT_ROBUST = ("weak", "weak_in_plan", "uncontrolled")
+_PREFIX = "horizontal_"
+
+
+def observation_table(study: Study, places: Places) -> Table:
+    """Its column `observation` has the names by which the other tables blame its rows."""
+    data = adjusted.observation_columns(study.solution)
+    enabled = study.solution.model.network.observations.enabled
+    data.update(
+        observation=_names(data, study.solution.model.network.observations.kind),
+        mdb=study.values.mdb(study.delta0),
+        weakens=np.bincount(culprits(study)[1], minlength=len(enabled)),
+        status=np.select([~enabled, study.values.controlled], ["disabled", "ok"], "uncontrolled"),
+    )
+    return adjusted.by_observation(
+        study.solution, OBSERVATIONS, _described(OBSERVATIONS, data), places
+    )
+
+
+def culprits(study: Study) -> tuple[Ints, Ints]:
+    """Stations that are not robust, each with a row to blame; twice where two share the blame."""
+    rows = np.where(np.isin(study.status, NOT_ROBUST)[:, None], study.usage.rows, -1)
+    return np.nonzero(rows >= 0)[0], rows[rows >= 0]
+
+
+def station_table(study: Study, names: Texts, places: Places) -> Table:
+    stations, status, size = study.solution.model.network.stations, study.status, study.dimension
+    present = {name for _, name in study.checked.of} | {column.name for column in MEASURES[:4]}
+    found = {c.name: study.own(c.name) for c in MEASURES if c.name in present}
+    found.update(usage=study.usage, shift=study.shift)
+    data: dict[str, Array] = {
+        "id": stations.id,
+        "status": status,
+        "robust": np.select([status == "robust", np.isin(status, NOT_ROBUST)], [1.0, 0.0], np.nan),
+        "dimension": np.where(size > 0, size, np.nan),
+        "threshold": study.own_threshold,
+        "obstacle": obstacles(study),
+    }
+    if 3 in study.fits:
+        none = Worst.undefined(len(size))
+        for column in HORIZONTAL:
+            level = study.worst(2, column.name.removeprefix(_PREFIX))
+            found[column.name] = level.where(size == 3, none)
+        data["horizontal_threshold"] = np.where(size == 3, study.threshold(2), np.nan)
+    for name, worst in found.items():
+        data.update(_with_causes(study, name, worst, names))
+    return Table(STATIONS, data, places, stations.origins)
+
+
+def obstacles(study: Study) -> Texts:
+    """Why a station has no gradient in its own dimension."""
+    chosen = [study.dimension == size for size in study.fits]
+    return np.select(chosen, [fit.obstacle for fit in study.fits.values()], "")
+
+
+def side_table(study: Study, names: Texts, places: Places) -> Table:
+    precision = adjusted.side_table(study.solution, places)
+    count, none = len(precision), np.zeros(len(precision))
+    a, b, up = (
+        precision.data.get(n, none) for n in ("ellipse_a", "ellipse_b", "sigma_height_diff")
+    )
+    at, to = adjusted.sides(study.solution.model)
+    unknown = study.solution.model.unknown[at] | study.solution.model.unknown[to]
+    worst, (dimension, threshold) = Worst.undefined(count), np.full((2, count), np.nan)
+    for size in study.fits:
+        found, axes = study.worst(size, "relative", count), AXES_OF[size]
+        exists = ~np.isnan(found.values)
+        if size == 1:
+            exists &= (study.dimension[at] == 1) | (study.dimension[to] == 1)
+        limit = np.linalg.norm([a, b, up][axes], axis=0) * study.scale(unknown[:, axes].sum(1))
+        worst = found.where(exists, worst)
+        dimension[exists], threshold[exists] = size, limit[exists]
+    share = ratio(worst.values, threshold)
+    cases = [~unknown.any(1), np.isinf(share), np.isnan(share), share >= 1]
+    data = {
+        "from": precision["from"],
+        "to": precision["to"],
+        "status": np.select(cases, ["held", "uncontrolled", "undefined", "weak"], "robust"),
+        "dimension": dimension,
+        "threshold": threshold,
+        **_with_causes(study, "displacement", worst, names),
+    }
+    return Table(SIDES, data, precision.places)
+
+
+def effect_table(study: Study, chosen: Flags, names: Texts, places: Places) -> Table:
+    """Every station under each of the `chosen` rows that has an MDB."""
+    model, size = study.solution.model, study.dimension
+    rows = np.flatnonzero(chosen & study.values.controlled)
+    if not len(rows):
+        return Table(EFFECTS, {})
+    require_memory(1000 * len(rows) * len(size), tr("Choose fewer observations."))
+    mdb = study.values.mdb(study.delta0)
+    shifts = model.by_station(influence(study.solution, rows)) * mdb[rows]
+    columns = _signed_columns(study, shifts)
+    for axis in np.flatnonzero(model.active.any(0)):
+        columns[f"shift_{AXES[axis]}"] = np.where(model.active[:, [axis]], shifts[:, axis], np.nan)
+    used = np.flatnonzero(size > 0)
+    station, row = np.tile(used, len(rows)), np.repeat(rows, len(used))
+    data = {"observation": names[row], "id": model.network.names(station), "mdb": mdb[row]}
+    data.update({name: values[used].T.ravel() for name, values in columns.items()})
+    angular = model.network.observations.of_kind(*ANGULAR)[row]
+    return Table(EFFECTS, data, places.take(station), angular=angular)
+
+
+def summary_values(study: Study) -> dict[str, Any]:
+    solution, status = study.solution, study.status
+    values = {
+        **adjusted.summary_values(solution),
+        "planned": solution.model.planned,
+        "delta0": study.delta0,
+        "outliers": study.options.outliers,
+        "robust_stations": (status == "robust").sum(),
+        "robust_in_plan": (status == "robust_in_plan").sum(),
+        "weak_stations": np.isin(status, NOT_ROBUST).sum(),
+        "undefined_stations": (status == "undefined").sum(),
+        "uncontrolled": solution.observation_count - study.values.controlled.sum(),
+    }
+    if study.pairs is not None:
+        values.update(pairs=len(study.pairs.rho), all_pairs=study.complete)
+    return _described(SUMMARY, values)
+
+
+def _signed_columns(study: Study, shifts: Floats) -> dict[str, Floats]:
+    columns: dict[str, Floats] = {}
+    for size, fit in study.fits.items():
+        prefixes = {size: "", 3: _PREFIX} if size == 2 and 3 in study.fits else {size: ""}
+        for name, values in signed(fit, fit.gradients(shifts)).items():
+            for own, prefix in prefixes.items():
+                column = columns.setdefault(prefix + name, np.full(shifts[:, 0].shape, np.nan))
+                mine = study.dimension[fit.stations] == own
+                column[fit.stations[mine]] = values[mine]
+    return columns
+
+
+def _with_causes(study: Study, name: str, worst: Worst, names: Texts) -> dict[str, Array]:
+    """An unbounded value is left empty, but keeps its cause."""
+    causes = np.where(worst.rows >= 0, names[worst.rows], "").T[: study.options.outliers]
+    values = np.where(np.isinf(worst.values), np.nan, worst.values)
+    return {name: values, **dict(zip((f"{name}_by", f"{name}_with"), causes))}
+
+
+def _names(data: dict[str, Array], kind: Ints) -> Texts:
+    """Such as '12: distance A → B', with the source where row numbers alone could repeat."""
+    source, to, back, part = (data[name] for name in ("source", "to", "back", "component"))
+    pieces = [data["row"].astype(str), ": ", np.array(KIND_LABELS)[kind], _after(" ", part)]
+    pieces += [" ", data["from"], _after(" → ", back), _after(" → ", to)]
+    if (source != source[0]).any():
+        pieces += [" (", source, ")"]
+    joined = reduce(np.char.add, pieces)
+    return np.asarray(joined, f"U{np.char.str_len(joined).max()}")
+
+
+def _after(lead: str, texts: Texts) -> Texts:
+    return np.where(texts == "", "", np.char.add(lead, texts))
+
+
+def _described(spec: TableSpec, data: dict[str, Any]) -> dict[str, Any]:
+    return {column.name: data[column.name] for column in spec.columns if column.name in data}
