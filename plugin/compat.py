@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsFields
+from qgis.core import Qgis, QgsField, QgsFields, QgsTextFormat
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 RESOURCES = Path(__file__).resolve().parents[1] / "resources"
@@ -48,6 +48,25 @@ def plain(value: Any) -> Any:
     if isinstance(value, QtCore.QTime):
         return value.toPyTime() if value.isValid() else None
     return None if is_null(value) else value
+
+
+def set_label_format(label: Any, text: QgsTextFormat) -> None:
+    """A layout's labels take a text format from QGIS 3.24 on, and a font before."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(text)
+    else:
+        label.setFont(text.toQFont())
+        label.setFontColor(text.color())
+
+
+def set_legend_format(legend: Any, part: Any, text: QgsTextFormat) -> None:
+    """Likewise a legend's parts, from QGIS 3.30 on."""
+    style = legend.style(part)
+    if hasattr(style, "setTextFormat"):
+        style.setTextFormat(text)
+    else:
+        style.setFont(text.toQFont())
+    legend.setStyle(part, style)
 
 
 def icon_path(name: str) -> str:

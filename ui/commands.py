@@ -98,7 +98,7 @@ class Commands:
         canvas.frame_layer(self.iface, stations)
 
     def save_report(self, result: Result) -> None:
-        path = self._ask_file(tr("Save the report"), "HTML", f"{result.analysis}.html")
+        path = self.ask_file(tr("Save the report"), "HTML", f"{result.analysis}.html")
 
         def write(progress: Progress) -> None:
             from ..core.report.html_report import html_report
@@ -129,9 +129,9 @@ class Commands:
         self.use(stations, observations, stored_options(observations))
 
     def _ask_input_file(self) -> Path | None:
-        return self._ask_file(tr("Save the network's layers"), "GeoPackage", "network.gpkg")
+        return self.ask_file(tr("Save the network's layers"), "GeoPackage", "network.gpkg")
 
-    def _ask_file(self, title: str, kind: str, name: str) -> Path | None:
+    def ask_file(self, title: str, kind: str, name: str) -> Path | None:
         """The dialog adds the suffix itself, so that it asks before the right file is replaced."""
         folder = QgsProject.instance().homePath() or QgsSettings().value(_LAST_FOLDER, "")
         start, suffix = Path(folder or Path.home()) / name, Path(name).suffix

@@ -19,6 +19,7 @@ from ..core.network.tables import Result
 from ..plugin.compat import icon
 from ..plugin.output import Written, layer_crs, restore_legends, show_result, write_result
 from ..plugin.output.group import is_result
+from ..plugin.printing.layouts import remake_layouts
 from ..plugin.settings import Settings
 from ..plugin.tasks import Work
 from . import canvas
@@ -189,6 +190,7 @@ class Dock(QgsDockWidget):
             self.settings = Settings()
             tell(self.iface, f"{error.message} {error.remedy}", warning=True)
         restore_legends(self.project)
+        self._remake_layouts()
         self.inputs.load(self.settings)
         self.show_page(self.settings.analysis)
         self.tabs.setCurrentIndex(SETUP)
@@ -240,11 +242,16 @@ class Dock(QgsDockWidget):
     def _show(self, page: Page, result: Result, written: Written) -> None:
         first = page.panel.record is None
         show_result(written, self.project)
+        self._remake_layouts()
         page.show_result(result)
         self._turn_to_result(page)
         if first:
             places = [table.places for table in result.tables.values() if table.places]
             canvas.frame(self.iface, places, layer_crs(result))
+
+    def _remake_layouts(self) -> None:
+        for text in remake_layouts(self.project):
+            tell(self.iface, text)
 
     def _turn_to_result(self, page: Page) -> None:
         self.show_page(page.analysis.name)

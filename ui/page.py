@@ -177,6 +177,12 @@ class Page(QWidget):
         self._tools.append(tool)
         return button
 
+    def print_map(self) -> None:
+        """Open the dialog that prints the result's layers."""
+        from .printing import PrintDialog
+
+        PrintDialog(self.dock, self.analysis.name).open()
+
     def leave(self) -> None:
         """The user turns to another page, or the project or the plugin closes."""
         for tool in self._tools:
@@ -219,6 +225,7 @@ class Page(QWidget):
         self.report = self.add_result_button("report", tr("Report…"), tip, self._save_report)
         tip = tr("Store the network that this run made as new layers, and use them as the input.")
         self.adopt = self.add_result_button("import", tr("Use as input…"), tip, self._adopt)
+        self.panel.print_button.clicked.connect(lambda: self._guarded(self.print_map)())
         self.panel.exaggeration.valueChanged.connect(lambda: self._guarded(self._redraw)())
         self.dock.bar.busy_changed.connect(self._follow_task)
 

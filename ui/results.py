@@ -16,13 +16,14 @@ from ..core.network.language import tr
 from ..core.network.options import Options
 from ..core.network.tables import Quantity, Result, Table
 from ..core.report.excerpts import excerpt
+from ..plugin.compat import icon
 from ..plugin.input.watching import InputState
 from ..plugin.output import Record, find_group, layer_crs, record_of
 from . import canvas
 from .exaggeration import Exaggeration
 from .table import TableView
 from .verdict import VerdictView
-from .widgets import Combo, Note, column, holding, row, tooltip
+from .widgets import Combo, Note, column, holding, row, tool_button, tooltip
 
 
 class ResultPanel(QWidget):
@@ -36,6 +37,8 @@ class ResultPanel(QWidget):
         self.chooser, self.all_columns = Combo(), QCheckBox(tr("All columns"))
         self.exaggeration = Exaggeration(analysis.name)
         self._buttons = holding(row())
+        tip = tr("Print the map with its legend, title block and table.")
+        self.print_button = tool_button(icon("print"), "", tip, lambda: None)
         self.record: Record | None = None
         """What the result's file says of the run. It outlives `result`, with the project."""
         self._fitting = QTimer(self, singleShot=True, interval=0, timeout=self._fit)
@@ -55,6 +58,7 @@ class ResultPanel(QWidget):
         self._buttons.setVisible(result is not None)
         self.exaggeration.refresh()
         self.record = _record(self.group())
+        self.print_button.setVisible(self.record is not None)
         self.show_refusal(None)
 
     def compare(self, state: InputState | None, options: Options | None) -> None:
@@ -112,6 +116,7 @@ class ResultPanel(QWidget):
         foot = row(self.exaggeration)
         foot.addStretch()
         foot.addWidget(self._buttons)
+        foot.addWidget(self.print_button)
         self.setLayout(column(self.notice, self._splitter, holding(foot)))
         self.layout().setStretch(1, 1)
 

@@ -65,12 +65,12 @@ def write_files(files: Mapping[Path, Content]) -> None:
     drafts: dict[Path, Path] = {}
     try:
         for path, content in files.items():
-            with _refusing(path):
+            with refusing(path):
                 target = Path(os.path.realpath(path))
                 drafts[target] = target.parent / f".nirengi-{uuid.uuid4().hex}.tmp"
                 _draft(target, drafts[target], [content] if isinstance(content, str) else content())
         for target, draft in drafts.items():
-            with _refusing(target):
+            with refusing(target):
                 draft.replace(target)
     finally:
         for draft in drafts.values():
@@ -80,7 +80,7 @@ def write_files(files: Mapping[Path, Content]) -> None:
 
 def _draft(target: Path, draft: Path, pieces: Iterable[str]) -> None:
     if target.exists():
-        _check_replaceable(target)
+        check_replaceable(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
         file.writelines(pieces)
@@ -88,7 +88,7 @@ def _draft(target: Path, draft: Path, pieces: Iterable[str]) -> None:
         shutil.copymode(target, draft)
 
 
-def _check_replaceable(target: Path) -> None:
+def check_replaceable(target: Path) -> None:
     """A rename would go over a read-only file or a device, and fail late on a file in Excel."""
     if not target.is_file():
         raise OSError(errno.EINVAL, tr("it is a folder or a device"))
@@ -96,7 +96,7 @@ def _check_replaceable(target: Path) -> None:
 
 
 @contextlib.contextmanager
-def _refusing(path: Path) -> Iterator[None]:
+def refusing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

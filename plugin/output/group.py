@@ -38,7 +38,7 @@ def show_result(written: Written, project: QgsProject) -> QgsLayerTreeGroup:
     """Add the layers as a group, in place of the earlier one of this analysis and file."""
     _forget_connections(project, written.path)
     layers = [_open(written, stored, project) for stored in written.record.layers]
-    earlier = [group for group in _groups(project) if _is_replaced(group, written)]
+    earlier = [group for group in result_groups(project) if _is_replaced(group, written)]
     group = _new_group(written, project, earlier[0] if earlier else None)
     ticks = _users_ticks(earlier[0]) if earlier else {}
     project.addMapLayers(layers, False)
@@ -51,8 +51,7 @@ def show_result(written: Written, project: QgsProject) -> QgsLayerTreeGroup:
 
 def find_group(project: QgsProject, analysis: str) -> QgsLayerTreeGroup | None:
     """The group that this analysis made last."""
-    groups = [group for group in _groups(project) if group.customProperty(_ANALYSIS) == analysis]
-    return max(groups, key=_run_of, default=None)
+    return max(result_groups(project, analysis), key=_run_of, default=None)
 
 
 def find_layer(group: QgsLayerTreeGroup, name: str) -> QgsVectorLayer | None:
@@ -66,7 +65,7 @@ def is_result(layer: QgsVectorLayer) -> bool:
 
 def record_of(group: QgsLayerTreeGroup) -> Record:
     """What the file says of the run: options, verdict, warnings, the input's checksum."""
-    return stored_record(_file_of(group), group.customProperty(_ANALYSIS))
+    return stored_record(file_of(group), group.customProperty(_ANALYSIS))
 
 
 def exaggeration_of(group: QgsLayerTreeGroup) -> float | None:
@@ -85,7 +84,7 @@ def set_exaggeration(group: QgsLayerTreeGroup, factor: float) -> None:
 
 def redrawing(group: QgsLayerTreeGroup, factor: float) -> Callable[[Progress], None]:
     """The slow half of `set_exaggeration`, as work for a task. Call `show_redrawn` after it."""
-    return partial(redraw, _file_of(group), group.customProperty(_ANALYSIS), factor)
+    return partial(redraw, file_of(group), group.customProperty(_ANALYSIS), factor)
 
 
 def show_redrawn(group: QgsLayerTreeGroup) -> None:
@@ -99,7 +98,7 @@ def show_redrawn(group: QgsLayerTreeGroup) -> None:
 
 def restore_legends(project: QgsProject) -> None:
     """Take the factors from the files, which may have changed since the project was saved."""
-    for group in _groups(project):
+    for group in result_groups(project):
         with suppress(FileError):  # QGIS itself reports a missing file.
             _name_shapes(group, record_of(group))
 
@@ -124,7 +123,7 @@ def _open(written: Written, stored: StoredLayer, project: QgsProject) -> QgsVect
 def _new_group(
     written: Written, project: QgsProject, place: QgsLayerTreeGroup | None
 ) -> QgsLayerTreeGroup:
-    run = 1 + max(map(_run_of, _groups(project)), default=0)
+    run = 1 + max(map(_run_of, result_groups(project)), default=0)
     parent = project.layerTreeRoot() if place is None else place.parent()
     index = 0 if place is None else parent.children().index(place)
     file = tr("temporary") if written.temporary else written.path.stem
@@ -157,7 +156,7 @@ def _arrange(
 
 def _bring_forward(group: QgsLayerTreeGroup, project: QgsProject) -> None:
     """Switch other results off: two sets of ellipses at two factors cannot be read."""
-    for other in _groups(project):
+    for other in result_groups(project):
         other.setItemVisibilityChecked(other is group)
         other.setExpanded(False)
     group.setItemVisibilityCheckedParentRecursive(True)
@@ -206,13 +205,13 @@ def _forget_connections(project: QgsProject, path: Path) -> None:
             layer.dataProvider().reloadData()
 
 
-def _groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
+def result_groups(project: QgsProject, analysis: str = "") -> list[QgsLayerTreeGroup]:
     groups, waiting = [], [project.layerTreeRoot()]
     while waiting:
         inner = [node for node in waiting.pop().children() if QgsLayerTree.isGroup(node)]
         groups += [group for group in inner if group.customProperty(_ANALYSIS)]
         waiting += inner
-    return groups
+    return [group for group in groups if analysis in ("", group.customProperty(_ANALYSIS))]
 
 
 def _nodes(group: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
@@ -228,7 +227,7 @@ def _run_of(group: QgsLayerTreeGroup) -> int:
     return int(group.customProperty(_RUN, 0))
 
 
-def _file_of(group: QgsLayerTreeGroup) -> Path:
+def file_of(group: QgsLayerTreeGroup) -> Path:
     for node in _nodes(group):
         return _path_of(node.layer())
     raise FileError(tr("The result's layers are gone."), remedy=tr("Run the analysis again."))

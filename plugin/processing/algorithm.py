@@ -90,34 +90,34 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, values: Values, context: Context, feedback: Feedback) -> bool:
         self._load = self.parameterAsBool(values, "LOAD", context)
         self.output = Path(self.parameterAsFileOutput(values, "OUTPUT", context))
-        with _refusing():
+        with refusing():
             self.gather(values, context)
         return True
 
     def processAlgorithm(self, values: Values, context: Context, feedback: Feedback) -> Values:
         from ..threads import on_fresh_thread
 
-        with _refusing():
-            return on_fresh_thread(self.work, _progress_of(feedback), feedback)
+        with refusing():
+            return on_fresh_thread(self.work, progress_of(feedback), feedback)
 
     def postProcessAlgorithm(self, context: Context, feedback: Feedback) -> Values:
         """Inside a model this may be called on a worker thread, which must not touch a project."""
         on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
         if self._load and on_main_thread and context.project() is not None:
-            with _refusing():
+            with refusing():
                 self.show(context.project())
         return {}
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def refusing() -> Iterator[None]:
     try:
         yield
     except NirengiError as error:
         raise QgsProcessingException(str(error)) from None
 
 
-def _progress_of(feedback: Feedback) -> Progress:
+def progress_of(feedback: Feedback) -> Progress:
     steps = [""]
 
     def report(share: float, step: str) -> None:

@@ -95,8 +95,10 @@ class AnalysisAlgorithm(Algorithm):
 
     def show(self, project: QgsProject) -> None:
         from ..output import show_result
+        from ..printing.layouts import remake_layouts
 
         show_result(self.written, project)
+        remake_layouts(project)
 
     def _add_outputs(self) -> None:
         for spec in self.analysis.tables:

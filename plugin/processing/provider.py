@@ -1,4 +1,4 @@
-"""The provider `nirengi`: an algorithm for each analysis, and two that make input layers."""
+"""The provider `nirengi`: an algorithm for each analysis, and those for input layers and print."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.analyses import ANALYSES
 from ..compat import icon, icon_path
 from .networks import ImportNetwork, NewNetwork
+from .printing import PrintMap
 from .variants import algorithm_for
 
 
@@ -29,5 +30,6 @@ class Provider(QgsProcessingProvider):
             *map(algorithm_for, ANALYSES.values()),
             NewNetwork(),
             ImportNetwork(),
+            PrintMap(),
         ):
             self.addAlgorithm(algorithm)

@@ -63,7 +63,8 @@ def heights(uri):
 
 
 def test_every_analysis_is_an_algorithm_with_help_and_all_its_options(provider):
-    assert {a.name() for a in provider.algorithms()} == {*ANALYSES, "import", "new_network"}
+    others = {"import", "new_network", "print_map"}
+    assert {a.name() for a in provider.algorithms()} == {*ANALYSES, *others}
     for algorithm in provider.algorithms():
         assert algorithm.shortHelpString()
         assert all(parameter.help() for parameter in algorithm.parameterDefinitions())

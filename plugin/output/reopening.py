@@ -1,0 +1,35 @@
+"""A result that an earlier session wrote, ready to be shown again."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...core.network.errors import FileError
+from ...core.network.language import tr
+from .database import has_table, reading, select
+from .exaggeration import stored_record
+from .geopackage import STYLE_NAME, STYLES
+from .record import TABLE, Written
+
+
+def reopen(path: Path, analysis: str = "") -> Written:
+    """The result of `analysis` in the file; without one, the newest."""
+    with reading(path) as db:
+        query = "SELECT analysis FROM nirengi_results ORDER BY created DESC"
+        held = [row[0] for row in db.execute(query)] if has_table(db, TABLE) else []
+        if not held or (analysis and analysis not in held):
+            message = tr("{path} holds no such result of Nirengi.", path=path)
+            raise FileError(message, remedy=tr("Choose the GeoPackage that the analysis wrote."))
+        record = stored_record(path, analysis or held[0])
+        ours = {
+            r["f_table_name"]: r["styleQML"] for r in select(db, STYLES, "styleName", STYLE_NAME)
+        }
+        systems = [
+            system["definition"]
+            for layer in record.layers
+            for row in select(db, "gpkg_geometry_columns", "table_name", layer.table)
+            for system in select(db, "gpkg_spatial_ref_sys", "srs_id", row["srs_id"])
+            if row["srs_id"] > 0
+        ]
+    styles = {layer.name: ours.get(layer.table, "") for layer in record.layers}
+    return Written(path, False, record, next(iter(systems), ""), styles)

@@ -1,0 +1,33 @@
+"""What the user chooses for a printed map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...core.network.options import Options, option
+
+
+@dataclass(frozen=True)
+class PrintOptions(Options):
+    """The paper, and the words that only the user knows."""
+
+    paper: str = option("a4", "Paper", "The size of every page.", choices={"a4": "A4", "a3": "A3"})
+    orientation: str = option(
+        "landscape",
+        "Orientation",
+        "The title block is beside the map in landscape, and below it in portrait.",
+        choices={"landscape": "Landscape", "portrait": "Portrait"},
+    )
+    project: str = option(
+        "", "Project", "Its name in the title block. Unset: the QGIS project's title or name."
+    )
+    author: str = option("", "Prepared by", "A name for the signature field.")
+    checker: str = option("", "Approved by", "A name for the second signature field.")
+    table: bool = option(True, "Print the table", "It runs on to as many pages as it needs.")
+    epoch: str = option("", "Epoch", "The epoch whose movements are shown. Unset: the last.")
+    atlas: bool = option(
+        False, "A sheet for each epoch", "Make an atlas, with one scale for all epochs."
+    )
+    dpi: int = option(
+        300, "Resolution", "Of PNG files and background images.", unit="dpi", limits=(50, 600)
+    )

@@ -1,0 +1,111 @@
+"""Pages, and the plain items that go on them. Lengths are millimetres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLayoutItemLabel,
+    QgsLayoutItemPage,
+    QgsLayoutItemShape,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsPrintLayout,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ..compat import set_label_format
+from ..maps import palette
+from .options import PrintOptions
+from .text import Type
+
+OWN = "nirengi/item"
+"""The custom property that tells Nirengi's items from those that the user has added."""
+MARGIN, GAP, FOOT = 10.0, 3.0, 4.5
+MUTED = "#555b61"
+_SIZES = {"a4": (297.0, 210.0), "a3": (420.0, 297.0)}
+_POINTS = {"a4": 7.0, "a3": 8.5}
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    width: float
+    height: float
+    page: int = 0
+
+    def inset(self, by: float) -> Box:
+        return Box(self.x + by, self.y + by, self.width - 2 * by, self.height - 2 * by, self.page)
+
+    def split_top(self, height: float, gap: float = 0.0) -> tuple[Box, Box]:
+        """The top `height` of the box, and what is left below it."""
+        rest = replace(self, y=self.y + height + gap, height=self.height - height - gap)
+        return replace(self, height=height), rest
+
+    def split_left(self, width: float, gap: float = 0.0) -> tuple[Box, Box]:
+        rest = replace(self, x=self.x + width + gap, width=self.width - width - gap)
+        return replace(self, width=width), rest
+
+    def split_bottom(self, height: float, gap: float = 0.0) -> tuple[Box, Box]:
+        """What is left above, and the bottom `height` of the box."""
+        return self.split_top(self.height - height - gap, gap)
+
+    def split_right(self, width: float, gap: float = 0.0) -> tuple[Box, Box]:
+        return self.split_left(self.width - width - gap, gap)
+
+
+class Paper:
+    """A layout being filled. `body` is its ordinary type."""
+
+    def __init__(self, layout: QgsPrintLayout, options: PrintOptions) -> None:
+        self.layout, self.body = layout, Type(_POINTS[options.paper])
+        self.landscape = options.orientation == "landscape"
+        self.width, self.height = _SIZES[options.paper][:: 1 if self.landscape else -1]
+
+    @property
+    def pages(self) -> int:
+        return int(self.layout.pageCollection().pageCount())
+
+    def area(self, page: int) -> Box:
+        """What lies inside the margins and above the footer."""
+        return Box(0, 0, self.width, self.height, page).inset(MARGIN).split_bottom(FOOT)[0]
+
+    def new_page(self) -> Box:
+        page = QgsLayoutItemPage(self.layout)
+        page.setPageSize(QgsLayoutSize(self.width, self.height))
+        self.layout.pageCollection().addPage(page)
+        return self.area(self.pages - 1)
+
+    def add(self, item: Any, name: str, box: Box) -> Any:
+        self.layout.addLayoutItem(item)
+        return self.place(item, name, box)
+
+    def place(self, item: Any, name: str, box: Box) -> Any:
+        item.setId(name)
+        item.setCustomProperty(OWN, 1)
+        item.attemptResize(QgsLayoutSize(box.width, box.height))
+        item.attemptMove(QgsLayoutPoint(box.x, box.y), page=box.page)
+        return item
+
+    def label(self, name: str, source: str, box: Box, type: Type) -> QgsLayoutItemLabel:
+        """QGIS evaluates `source`, so pass other people's words through `literal`."""
+        label = QgsLayoutItemLabel(self.layout)
+        label.setText(source)
+        label.setMargin(0)
+        label.setHAlign(Qt.AlignmentFlag.AlignLeft)
+        label.setVAlign(Qt.AlignmentFlag.AlignTop)
+        set_label_format(label, type.format())
+        return self.add(label, name, box)
+
+    def outline(self, name: str, box: Box, width: float = 0.2) -> QgsLayoutItemShape:
+        look = {"style": "no", "outline_color": palette.BLACK, "outline_width": str(width)}
+        return self.shape(name, box, QgsFillSymbol.createSimple({**look, "joinstyle": "miter"}))
+
+    def shape(self, name: str, box: Box, symbol: QgsFillSymbol) -> QgsLayoutItemShape:
+        shape = QgsLayoutItemShape(self.layout)
+        shape.setShapeType(QgsLayoutItemShape.Shape.Rectangle)
+        shape.setSymbol(symbol)
+        return self.add(shape, name, box)

@@ -1,0 +1,199 @@
+"""The north arrow, the map's scale bar, and the bar in millimetres for exaggerated shapes.
+
+QGIS's own scale bar cannot follow the exaggeration. So the second bar is a symbol whose
+expressions read the map's width and the layer's factor every time that it is drawn.
+"""
+
+from __future__ import annotations
+
+import base64
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsCentroidFillSymbolLayer,
+    QgsEllipseSymbolLayer,
+    QgsFillSymbol,
+    QgsFontMarkerSymbolLayer,
+    QgsLayoutItemMap,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsScaleBarSettings,
+    QgsSymbolLayer,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.network.language import tr
+from ..maps import palette
+from .map_frame import MAP, metres_a_unit, round_down
+from .paper import Box, Paper
+from .subject import Subject
+from .text import Type, literal, quoted
+
+MILLIMETRE_BAR = "millimetre bar"
+_ARROW = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 100" width="40" height="100">
+<g stroke="#1a1a1a" stroke-linejoin="round">
+<path d="M11 25V3l18 22V3" fill="none" stroke-width="3"/>
+<path d="M20 32 5 97l15-14z" fill="#1a1a1a"/>
+<path d="m20 32 15 65-15-14z" fill="#fff"/></g></svg>"""
+_ARROW_WIDTH, _ARROW_HEIGHT, _THICKNESS, _GAP = 6.0, 15.0, 1.5, 2.0
+_SCALE = f"item_variables('{MAP}')['map_scale']"
+_KEYS = QgsSymbolLayer.Property
+
+
+def scales_size(paper: Paper, subject: Subject) -> tuple[float, float]:
+    width = 8.6 * paper.body.size
+    bars = [_caption_height(paper.body, c, _bars_width(width)) for c in _captions(subject)]
+    return width, max(sum(bars) + len(bars) * _bar_height(paper.body), _ARROW_HEIGHT)
+
+
+def add_scales(paper: Paper, subject: Subject, item: QgsLayoutItemMap, box: Box) -> None:
+    rest, arrow = box.split_left(_bars_width(box.width), _GAP)
+    _add_north_arrow(paper, subject, item, arrow.split_top(_ARROW_HEIGHT)[0])
+    for caption, add in zip(_captions(subject), (_add_map_bar, _add_millimetre_bar)):
+        head, rest = rest.split_top(_caption_height(paper.body, caption, rest.width))
+        bar, rest = rest.split_top(_bar_height(paper.body))
+        name, number = add(paper, subject, item, bar.split_bottom(_GAP)[0])
+        source = literal(caption).replace("{number}", f"[% {_spaced(number)} %]")
+        paper.label(f"{name} caption", source, head, paper.body)
+
+
+def _captions(subject: Subject) -> list[str]:
+    shapes = [tr("Arrows, ellipses and bars ×{number}")] if subject.exaggerated else []
+    return [tr("Map 1 : {number}"), *shapes]
+
+
+def _caption_height(type: Type, caption: str, width: float) -> float:
+    return type.height(caption.format(number="0000000"), width) + 0.3
+
+
+def _bars_width(width: float) -> float:
+    return width - _ARROW_WIDTH - _GAP
+
+
+def _bar_height(type: Type) -> float:
+    return type.leading + _THICKNESS + 1 + _GAP
+
+
+def _spaced(number: str) -> str:
+    """Thousands go by a space: to a Turkish reader 5,000 is five."""
+    whole = f"replace(format_number({number}, 0, 'en'), ',', char(160))"
+    return f"if({number} < 100, to_string(round({number}, 2)), {whole})"
+
+
+def _add_north_arrow(paper: Paper, subject: Subject, item: QgsLayoutItemMap, box: Box) -> None:
+    """Grid north, also on a map whose y axis points elsewhere."""
+    arrow = QgsLayoutItemPicture(paper.layout)
+    picture = "base64:" + base64.b64encode(_ARROW.encode()).decode()
+    arrow.setPicturePath(picture, QgsLayoutItemPicture.Format.FormatSVG)
+    arrow.setLinkedMap(item)
+    for layer in subject.exaggerated[:1]:
+        shape = next(layer.getFeatures())
+        quarters = round(math.atan2(shape["x_per_north"], shape["y_per_north"]) / (math.pi / 2))
+        arrow.setNorthOffset(90 * quarters)
+    paper.add(arrow, "north arrow", box)
+
+
+def _add_map_bar(
+    paper: Paper, subject: Subject, item: QgsLayoutItemMap, box: Box
+) -> tuple[str, str]:
+    bar, units = QgsLayoutItemScaleBar(paper.layout), QgsUnitTypes.DistanceUnit
+    bar.setLinkedMap(item)
+    bar.setStyle("Single Box")
+    local, far = not subject.own[0].crs().isValid(), item.scale() >= 100_000
+    bar.setUnits(units.DistanceUnknownUnit if local else units.DistanceMeters)
+    bar.setMapUnitsPerScaleBarUnit(1000 if far else 1)
+    bar.setUnitLabel("km" if far else "m")
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    numbers = bar.numericFormat().clone()
+    numbers.setShowThousandsSeparator(False)
+    bar.setNumericFormat(numbers)
+    bar.setTextFormat(paper.body.format())
+    bar.setHeight(_THICKNESS)
+    bar.setLabelBarSpace(1)
+    bar.setBoxContentSpace(0)
+    outline = bar.lineSymbol().clone()
+    outline.setWidth(0.15)
+    bar.setLineSymbol(outline)
+    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    bar.setMinimumBarWidth(_longest(paper.body, box) / 2.6)
+    bar.setMaximumBarWidth(_longest(paper.body, box))
+    paper.add(bar, "map bar", box)
+    return "map bar", _SCALE
+
+
+def _longest(type: Type, box: Box) -> float:
+    return box.width - type.width("0 1000 mm")
+
+
+def _add_millimetre_bar(
+    paper: Paper, subject: Subject, item: QgsLayoutItemMap, box: Box
+) -> tuple[str, str]:
+    """Two halves and three numbers, set off from the middle of an invisible rectangle."""
+    type = paper.body
+    start, level = type.width("0") / 2 - box.width / 2, box.height / 2 - _THICKNESS / 2
+    above = level - _THICKNESS / 2 - 0.6 - type.leading / 2
+    parts = [
+        (_half(palette.BLUE), _KEYS.PropertyWidth, "@length / 2", 0.25, level),
+        (_half(palette.WHITE), _KEYS.PropertyWidth, "@length / 2", 0.75, level),
+        (_number(type), _KEYS.PropertyCharacter, "'0'", 0, above),
+        (_number(type), _KEYS.PropertyCharacter, "to_string(round(@mm / 2, 6))", 0.5, above),
+        (_number(type), _KEYS.PropertyCharacter, "round(@mm, 6) || ' mm'", 1, above),
+    ]
+    for part, key, value, share, y in parts:
+        offset = f"array({start:.3f} + {share} * @length, {y:.3f})"
+        for name, expression in ((key, value), (_KEYS.PropertyOffset, offset)):
+            known = _with_bar(expression, subject, _longest(type, box))
+            part.setDataDefinedProperty(name, QgsProperty.fromExpression(known))
+    middle = QgsCentroidFillSymbolLayer()
+    middle.setSubSymbol(_made_of(QgsMarkerSymbol(), [part for part, *_ in parts]))
+    paper.shape(MILLIMETRE_BAR, box, _made_of(QgsFillSymbol(), [middle]))
+    return MILLIMETRE_BAR, f"attribute({_first_shape(subject)}, 'exaggeration')"
+
+
+def _made_of(symbol: Any, parts: list[Any]) -> Any:
+    """A symbol's constructor does not take its parts from Python, and both would delete them."""
+    for part in parts:
+        symbol.appendSymbolLayer(part)
+    symbol.deleteSymbolLayer(0)
+    return symbol
+
+
+def _half(colour: str) -> Any:
+    """It has no width of its own, so a bar whose layer or map is gone shows no false length."""
+    size = {"symbol_name": "rectangle", "symbol_width": "0", "symbol_height": str(_THICKNESS)}
+    edge = {"outline_color": palette.BLACK, "outline_width": "0.15", "joinstyle": "miter"}
+    return QgsEllipseSymbolLayer.create({**size, **edge, "color": colour})
+
+
+def _number(type: Type) -> Any:
+    number = QgsFontMarkerSymbolLayer(type.font().family(), " ", type.size, QColor(type.colour))
+    number.setSizeUnit(QgsUnitTypes.RenderUnit.RenderPoints)
+    return number
+
+
+def _first_shape(subject: Subject) -> str:
+    """Found through the map, since an expression finds a layer's id only in the open project."""
+    ids = ", ".join(quoted(layer.id()) for layer in subject.exaggerated)
+    ours = f"array_contains(array({ids}), layer_property(@element, 'id'))"
+    layer = f"array_first(array_filter(item_variables('{MAP}')['map_layers'], {ours}))"
+    return f"get_feature_by_id({layer}, 1)"
+
+
+def _with_bar(expression: str, subject: Subject, longest: float) -> str:
+    """`expression`, in which @mm is a round displacement and @length its size on the paper."""
+    unit = metres_a_unit(subject.own[0].crs())
+    area = "@s['x_per_east'] * @s['y_per_north'] - @s['x_per_north'] * @s['y_per_east']"
+    variables = {
+        "s": f"attributes({_first_shape(subject)})",
+        "each": f"@s['exaggeration'] * sqrt(abs({area})) * {unit} / {_SCALE}",
+        "mm": round_down(f"{longest:.3f} / @each"),
+        "length": "@mm * @each",
+    }
+    for name, value in reversed(variables.items()):
+        expression = f"with_variable('{name}', {value},\n{expression})"
+    return expression

@@ -1,0 +1,110 @@
+"""What is printed: a result's layers, its record and its sheet, for one epoch or for each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+from qgis.core import QgsExpression, QgsLayerTreeGroup, QgsMapLayer, QgsVectorLayer
+
+from ...core.analyses import ANALYSES
+from ...core.network.errors import FileError, OptionError, Problem
+from ...core.network.language import tr
+from ..maps.sheets import sheet_of
+from ..maps.sheets.sheet import Sheet, Stored, Text
+from ..output import Record, find_layer, record_of
+from .options import PrintOptions
+from .text import literal, quoted
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`drawn` are the group's ticked layers, the user's own too. `epochs` are those printed."""
+
+    record: Record
+    stored: Stored
+    sheet: Sheet
+    drawn: list[QgsMapLayer]
+    epochs: tuple[str, ...]
+    atlas: bool
+
+    @property
+    def own(self) -> list[QgsVectorLayer]:
+        """The drawn layers that belong to the result and hold anything."""
+        layers = self.stored.layers.values()
+        return [layer for layer in self.drawn if layer in layers and layer.featureCount()]
+
+    @property
+    def exaggerated(self) -> list[QgsVectorLayer]:
+        shaped = [self.stored.layers.get(layer.name) for layer in self.record.layers if layer.shape]
+        return [layer for layer in self.own if layer in shaped]
+
+    @property
+    def epoch(self) -> str:
+        """An expression for the page's epoch. Until an atlas is previewed, that is the last."""
+        last = quoted(self.epochs[-1])
+        return f"coalesce(nullif(@atlas_pagename, ''), {last})" if self.atlas else f"({last})"
+
+    def title_of(self, layer: QgsMapLayer) -> str:
+        """A layer's name without its factor, which may change."""
+        titles = (s.title for s in self.record.layers if self.stored.layers.get(s.name) is layer)
+        return next(titles, layer.name())
+
+    def filter(self, layer: QgsVectorLayer, epoch: str | None = None) -> str:
+        """An expression for the layer's rows of `epoch` or of the page; empty for all rows."""
+        epochs = self.sheet.epochs
+        if epochs is None or epochs.field not in layer.fields().names():
+            return ""
+        wanted = self.epoch if epoch is None else f"({quoted(epoch)})"
+        # QGIS compares texts as numbers where it can, and 2020.1 is not the epoch 2020.10.
+        return f"'e' || {QgsExpression.quotedColumnRef(epochs.field)} = 'e' || {wanted}"
+
+    def variants(self, text: Text) -> list[str]:
+        return [text] if isinstance(text, str) else [text.get(e, "") for e in self.epochs]
+
+    def source(self, text: Text, fit: Callable[[str], str] = str) -> str:
+        """What a label must hold to show the page's variant of `text`, after `fit`."""
+        texts = [fit(variant) for variant in self.variants(text)]
+        if len(set(texts)) == 1:
+            return literal(texts[0])
+        pairs = ", ".join(f"{quoted(e)}, {quoted(t)}" for e, t in zip(self.epochs, texts))
+        return f"[% map_get(map({pairs}), {self.epoch}) %]"
+
+
+def subject_of(group: QgsLayerTreeGroup, options: PrintOptions) -> Subject:
+    record = record_of(group)
+    layers = {layer.name: find_layer(group, layer.name) for layer in record.layers}
+    present = {name: layer for name, layer in layers.items() if layer and layer.isValid()}
+    stored = Stored(ANALYSES[record.analysis], record.options, present)
+    sheet = sheet_of(stored)
+    needed = {stored.analysis.tables[0].name, sheet.table}
+    _require(record, needed - present.keys())
+    nodes = [node for node in group.findLayers() if node.itemVisibilityChecked()]
+    drawn = [node.layer() for node in nodes if node.layer() and node.layer().isSpatial()]
+    return Subject(record, stored, sheet, drawn, _chosen_epochs(sheet, options), options.atlas)
+
+
+def _require(record: Record, missing: set[str]) -> None:
+    if missing:
+        raise FileError(
+            tr("The sheet needs layers that have been removed from the result's group."),
+            [Problem(layer.title) for layer in record.layers if layer.name in missing],
+            tr("Run the analysis again."),
+        )
+
+
+def _chosen_epochs(sheet: Sheet, options: PrintOptions) -> tuple[str, ...]:
+    names = tuple(sheet.epochs.names) if sheet.epochs else ()
+    if not names and (options.atlas or options.epoch):
+        raise OptionError(
+            tr("This result does not compare epochs."),
+            remedy=tr("Print it without an epoch and without an atlas."),
+        )
+    if options.epoch and options.epoch not in names:
+        raise OptionError(
+            tr("The result has no movements up to the epoch {name}.", name=options.epoch),
+            remedy=tr("Choose from {names}.", names=", ".join(names)),
+        )
+    if options.atlas:
+        return names
+    return (options.epoch,) if options.epoch else names[-1:]

@@ -1,0 +1,185 @@
+"""The title block: what the sheet shows, the verdict, and the place to sign.
+
+Nothing is dropped for want of room. What does not fit is announced, and goes to a page of notes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ...core.network.language import tr
+from ..maps.sheets.sheet import Text
+from .options import PrintOptions
+from .paper import MUTED, Box, Paper
+from .subject import Subject
+from .text import Type, literal
+
+ALERT = "#b03a00"
+_PAD, _SPACING, _INDENT, _LABELS = 2.0, 0.9, 3.6, 0.34
+_FACT_LINES, _HEADING_LINES = 4, 3
+_SHARE_OF_PORTRAIT = 0.36
+
+
+@dataclass(frozen=True)
+class Note:
+    """A finding or a warning. Its `mark` tells its kind also in grey print."""
+
+    text: str
+    mark: str = "•"
+    alert: bool = False
+
+    def type(self, body: Type) -> Type:
+        return replace(body, bold=True, colour=ALERT) if self.alert else body
+
+    def height(self, body: Type, width: float) -> float:
+        return self.type(body).height(self.text, width - _INDENT) + _SPACING
+
+
+class TitleBlock:
+    """After `draw`, `left_over` holds what found no room."""
+
+    def __init__(
+        self,
+        paper: Paper,
+        subject: Subject,
+        project: str,
+        facts: Mapping[str, Text],
+        options: PrintOptions,
+    ) -> None:
+        self.paper, self.subject, self.body, self.project = paper, subject, paper.body, project
+        self.facts = {label: text for label, text in facts.items() if any(subject.variants(text))}
+        self.signers = {tr("Prepared by"): options.author, tr("Approved by"): options.checker}
+        self.notes = _notes(subject)
+        self.left_over: list[Note] = []
+
+    def divide(self, area: Box, gap: float) -> tuple[Box, Box]:
+        """What is left of `area`, and the block's own box."""
+        if self.paper.landscape:
+            return area.split_right(12.4 * self.body.size, gap)
+        inner = area.width / 2 - 2 * _PAD
+        notes = self._heading_height() + sum(note.height(self.body, inner) for note in self.notes)
+        notes += 2 * _PAD + 0.1 + self._signatures_height(area.width / 2)
+        height = max(self._head_height(inner), min(notes, _SHARE_OF_PORTRAIT * area.height))
+        return area.split_bottom(height, gap)
+
+    def draw(self, box: Box) -> None:
+        if self.paper.landscape:
+            head, rest = box.split_top(self._head_height(box.width - 2 * _PAD))
+        else:
+            head, rest = box.split_left(box.width / 2)
+        verdict, signatures = rest.split_bottom(self._signatures_height(rest.width))
+        for name, part in (("facts", head), ("verdict", verdict)):
+            self.paper.outline(f"{name} frame", part)
+        self.paper.outline("title block frame", box, 0.4)
+        self._draw_head(head.inset(_PAD))
+        self._draw_verdict(verdict.inset(_PAD))
+        self._draw_signatures(signatures)
+
+    def _titles(self) -> list[tuple[str, str, Type]]:
+        size = self.body.size
+        return [
+            ("title", self.subject.sheet.title, Type(1.7 * size, bold=True)),
+            ("project", self.project, Type(1.3 * size)),
+        ]
+
+    def _head_height(self, width: float) -> float:
+        titles = sum(self._height(t, type, width, _HEADING_LINES) for _, t, type in self._titles())
+        return titles + sum(self._fact_height(label, width) for label in self.facts) + 3 * _PAD
+
+    def _height(self, text: Text, type: Type, width: float, most: int) -> float:
+        lines = max(len(type.lines(variant, width)) for variant in self.subject.variants(text))
+        return min(lines, most) * type.leading + _SPACING
+
+    def _fact_height(self, label: str, width: float) -> float:
+        return max(
+            self.body.height(label, _LABELS * width - 1) + _SPACING,
+            self._height(self.facts[label], self.body, (1 - _LABELS) * width, _FACT_LINES),
+        )
+
+    def _draw_head(self, box: Box) -> None:
+        for name, text, type in self._titles():
+            line, box = box.split_top(self._height(text, type, box.width, _HEADING_LINES))
+            self._write(name, text, line, type, _HEADING_LINES)
+        box = box.split_top(_PAD)[1]
+        for label, text in self.facts.items():
+            line, box = box.split_top(self._fact_height(label, box.width))
+            left, right = line.split_left(_LABELS * line.width - 1, 1)
+            source = literal(self.body.breakable(label, left.width))
+            self.paper.label(f"{label}:", source, left, replace(self.body, colour=MUTED))
+            self._write(label, text, right, self.body, _FACT_LINES)
+
+    def _write(self, name: str, text: Text, box: Box, type: Type, most: int) -> None:
+        fit = partial(self._shortened, name if name in self.facts else "", type, box.width, most)
+        self.paper.label(name, self.subject.source(text, fit), box, type)
+
+    def _shortened(self, label: str, type: Type, width: float, most: int, text: str) -> str:
+        lines = type.lines(text, width)
+        if len(lines) <= most:
+            return type.breakable(text, width)
+        whole = Note(f"{label}: {text}" if label else text)
+        self.left_over += [] if whole in self.left_over else [whole]
+        return "\n".join([*lines[: most - 1], tr("… see the notes")])
+
+    def _heading_height(self) -> float:
+        return self.body.leading + 2 * _SPACING
+
+    def _draw_verdict(self, box: Box) -> None:
+        heading, box = box.split_top(self._heading_height())
+        bold = replace(self.body, bold=True)
+        self.paper.label("verdict heading", literal(tr("Verdict")), heading, bold)
+        shown = self._fitting(box)
+        rest = self.notes[len(shown) :]
+        self.left_over[:0] = rest
+        for number, note in enumerate([*shown, *([_continued(rest)] if rest else [])], 1):
+            line, box = box.split_top(note.height(self.body, box.width))
+            draw_note(self.paper, f"finding {number}", note, line)
+
+    def _fitting(self, box: Box) -> list[Note]:
+        heights = [note.height(self.body, box.width) for note in self.notes]
+        for count in range(len(self.notes), 0, -1):
+            rest = self.notes[count:]
+            notice = _continued(rest).height(self.body, box.width) if rest else 0
+            if sum(heights[:count]) + notice <= box.height:
+                return self.notes[:count]
+        return []
+
+    def _signatures_height(self, width: float) -> float:
+        inner = width / 2 - 2 * _PAD
+        names = max(self.body.height(f"{k}\n{v}", inner) for k, v in self.signers.items())
+        return names + self.body.height(tr("Date and signature"), inner) + 7 + 2 * _PAD
+
+    def _draw_signatures(self, box: Box) -> None:
+        muted, prompt = replace(self.body, colour=MUTED), tr("Date and signature")
+        for (role, name), cell in zip(self.signers.items(), box.split_left(box.width / 2)):
+            self.paper.outline(f"{role} frame", cell)
+            inner = cell.inset(_PAD)
+            top, rest = inner.split_top(muted.height(role, inner.width))
+            middle, bottom = rest.split_bottom(muted.height(prompt, inner.width))
+            self.paper.label(f"{role}:", literal(role), top, muted)
+            self.paper.label(role, literal(muted.breakable(name, inner.width)), middle, self.body)
+            self.paper.label(f"{role} signature", literal(prompt), bottom, muted)
+
+
+def draw_note(paper: Paper, name: str, note: Note, box: Box) -> None:
+    type, (mark, text) = note.type(paper.body), box.split_left(_INDENT)
+    paper.label(f"{name} mark", note.mark, mark, type)
+    paper.label(name, literal(type.breakable(note.text, text.width)), text, type)
+
+
+def _notes(subject: Subject) -> list[Note]:
+    """Warnings come first, so that they are the last to leave the signed page."""
+    marks = {True: "✓", False: "✗", None: "•"}
+    findings = [Note(f.text, marks[f.passed], f.passed is False) for f in subject.record.verdict]
+    said = {note.text for note in findings}
+    warnings = [Note(text, "!", True) for text in subject.record.warnings if text not in said]
+    return [*warnings, *findings]
+
+
+def _continued(rest: Sequence[Note]) -> Note:
+    alerts = sum(note.alert for note in rest)
+    if not alerts:
+        return Note(tr("The verdict continues in the notes."), "→")
+    text = tr("More warnings or failed tests follow in the notes: {count}.", count=alerts)
+    return Note(text, "→", True)
