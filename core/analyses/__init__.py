@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from . import adjust, checks, helmert, reduce
+from . import adjust, checks, compare, design, experiment, helmert, optimise, reduce, robustness, simulate
 from .analysis import Analysis
 
 ANALYSES: dict[str, Analysis] = {
     analysis.name: analysis
     for analysis in (
         adjust.ANALYSIS,
+        experiment.ANALYSIS,
+        compare.ANALYSIS,
+        robustness.ANALYSIS,
+        design.ANALYSIS,
+        optimise.ANALYSIS,
+        simulate.ANALYSIS,
         checks.ANALYSIS,
         reduce.ANALYSIS,
         helmert.ANALYSIS,

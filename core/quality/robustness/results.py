@@ -75,7 +75,7 @@ HORIZONTAL = (
     ),
     Column("horizontal_displacement", MM, "Displacement in plan", "In 3D: of the horizontal fit"),
 )
-_NAME = Column("observation", TEXT, "Observation", "Its row, type and stations", brief=True)
+_NAME = Column("observation", TEXT, "Observation", "Its type, stations and row", brief=True)
 _MDB = Column("mdb", SMALL, "MDB", "Minimal detectable bias; empty if there is none", brief=True)
 _WEAKENS = Column(
     "weakens", COUNT, "Weakens", "Stations that are not robust, chiefly because of it", brief=True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -65,7 +66,13 @@ def station_table(study: Study, names: Texts, places: Places) -> Table:
         data["horizontal_threshold"] = np.where(size == 3, study.threshold(2), np.nan)
     for name, worst in found.items():
         data.update(_with_causes(study, name, worst, names))
-    return Table(STATIONS, data, places, stations.origins)
+    return Table(_showing_plan(study, STATIONS), data, places, stations.origins)
+
+
+def as_judged(stations: Table, name: str) -> Floats:
+    """A measure of the station table, taken in plan where the 3D gradient is undefined."""
+    level = stations.data.get(_PREFIX + name, stations[name])
+    return np.where(stations["obstacle"] == "", stations[name], level)
 
 
 def obstacles(study: Study) -> Texts:
@@ -121,7 +128,7 @@ def effect_table(study: Study, chosen: Flags, names: Texts, places: Places) -> T
     data = {"observation": names[row], "id": model.network.names(station), "mdb": mdb[row]}
     data.update({name: values[used].T.ravel() for name, values in columns.items()})
     angular = model.network.observations.of_kind(*ANGULAR)[row]
-    return Table(EFFECTS, data, places.take(station), angular=angular)
+    return Table(_showing_plan(study, EFFECTS), data, places.take(station), angular=angular)
 
 
 def summary_values(study: Study) -> dict[str, Any]:
@@ -140,6 +147,15 @@ def summary_values(study: Study) -> dict[str, Any]:
     if study.pairs is not None:
         values.update(pairs=len(study.pairs.rho), all_pairs=study.complete)
     return _described(SUMMARY, values)
+
+
+def _showing_plan(study: Study, spec: TableSpec) -> TableSpec:
+    """The measures in plan join the short form where they are all that some station has."""
+    if not study.in_plan.any():
+        return spec
+    shown = {_PREFIX + name for name in ("threshold", *(c.name for c in MEASURES[:4]))}
+    columns = tuple(replace(c, brief=True) if c.name in shown else c for c in spec.columns)
+    return replace(spec, columns=columns)
 
 
 def _signed_columns(study: Study, shifts: Floats) -> dict[str, Floats]:
@@ -162,12 +178,12 @@ def _with_causes(study: Study, name: str, worst: Worst, names: Texts) -> dict[st
 
 
 def _names(data: dict[str, Array], kind: Ints) -> Texts:
-    """Such as '12: distance A → B', with the source where row numbers alone could repeat."""
+    """Such as 'distance A → B (#12)', with the source where row numbers alone could repeat."""
     source, to, back, part = (data[name] for name in ("source", "to", "back", "component"))
-    pieces = [data["row"].astype(str), ": ", np.array(KIND_LABELS)[kind], _after(" ", part)]
-    pieces += [" ", data["from"], _after(" → ", back), _after(" → ", to)]
-    if (source != source[0]).any():
-        pieces += [" (", source, ")"]
+    pieces = [np.array(KIND_LABELS)[kind], _after(" ", part), " ", data["from"]]
+    pieces += [_after(" ∠ ", back), _after(" → ", to), " ("]
+    pieces += [source, " "] if (source != source[0]).any() else []
+    pieces += ["#", data["row"].astype(str), ")"]
     joined = reduce(np.char.add, pieces)
     return np.asarray(joined, f"U{np.char.str_len(joined).max()}")
 
