@@ -1,0 +1,120 @@
+"""Which line to add, and which observation to drop: both by their effect on the trace."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..adjustment.estimator import Solution
+from ..adjustment.weights import gather
+from ..network.arrays import Flags, Floats, Ints, ratio
+from ..network.model import Kind, Network, Observations
+from ..quality.statistics import UNCONTROLLED, vector_rows
+from . import lines
+from .instruments import Instrument
+from .options import PlanOptions
+from .plans import flat_points, rows_along
+from .preanalysis import solve_plan
+from .updates import products, unit_rows
+
+MOST_UNKNOWNS = 3000
+_NEIGHBOURS = 15
+_NEW_DATUM = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """Each sight's share of the trace that it would take away. It is NaN where the sight would
+    fix a motion that the datum now holds, so that the traces cannot be compared.
+    """
+
+    sights: Ints
+    share: Floats
+
+
+def gains(
+    network: Network,
+    solution: Solution,
+    cofactors: Floats,
+    instrument: Instrument,
+    options: PlanOptions,
+) -> Gains:
+    """Of one more measurement along each line between neighbours that the plan does not have."""
+    sights, present = _new_sights(network, solution, instrument), network.observations
+    if not len(sights):
+        return Gains(sights, np.zeros(0))
+    enabled = solution.model.network.observations.enabled[: len(present)]
+    added = _in_sets(rows_along(sights, instrument), present, enabled)
+    rows = Observations.join([replace(present, enabled=enabled), added])
+    wider = solve_plan(replace(network, observations=rows), options)
+    groups = len(present) + np.arange(len(added)).reshape(len(sights), -1)
+    design = unit_rows(wider, wider.model.network.observations.sigma)
+    inner, outer = products(design, groups, cofactors, wider.model.coordinate_count)
+    fall = np.einsum("kii->k", np.linalg.solve(np.eye(groups.shape[1]) + inner, outer))
+    comparable = ~_fixes_datum(wider, design)[groups].any(1)
+    return Gains(sights, np.where(comparable, ratio(fall, _trace(solution)), np.nan))
+
+
+def losses(solution: Solution, cofactors: Floats) -> Floats:
+    """By what share the trace would grow without each row; a vector goes as a whole.
+
+    It is infinite where the plan cannot do without the row, and NaN for one that is switched off.
+    """
+    rows, weights = solution.model.network.observations, solution.model.weights.matrix
+    vectors = vector_rows(rows)
+    vectors = vectors[rows.enabled[vectors].all(1)]
+    singles = np.setdiff1d(np.flatnonzero(rows.enabled), vectors)[:, None]
+    scaled = sp.csr_matrix(sp.diags(np.nan_to_num(rows.sigma)) @ weights)
+    design, rise = sp.csr_matrix(scaled @ solution.design), np.full(len(rows), np.nan)
+    for groups in filter(len, (singles, vectors)):
+        inner, outer = products(design, groups, cofactors, solution.model.coordinate_count)
+        own = gather(scaled, groups, groups) * rows.sigma[groups][:, None]
+        rise[groups] = _rise(own - inner, outer / (_trace(solution) or 1))[:, None]
+    return rise
+
+
+def _rise(checked: Floats, outer: Floats) -> Floats:
+    """tr(M⁻¹·XXᵀ). A lone direction is unchecked too, but the coordinates do not rest on it."""
+    values, vectors = np.linalg.eigh(checked)
+    parts = np.einsum("kji,kjl,kli->ki", vectors, outer, vectors)
+    unchecked = np.where(parts > 1e-12, np.inf, 0)
+    rises = np.where(values > UNCONTROLLED, parts / np.maximum(values, UNCONTROLLED), unchecked)
+    return np.asarray(rises.sum(1))
+
+
+def _trace(solution: Solution) -> float:
+    return float(np.einsum("nii->", solution.station_cofactors))
+
+
+def _new_sights(network: Network, solution: Solution, instrument: Instrument) -> Ints:
+    """A line that is switched off is not offered: somebody has ruled it out."""
+    survey, rows = instrument.survey, network.observations
+    usable = np.all(solution.model.active[:, survey.axes], 1)
+    points = np.where(usable[:, None], flat_points(network), np.nan)
+    pairs = lines.nearest(points, _NEIGHBOURS)
+    length = lines.lengths(points, pairs)
+    pairs = pairs[(length > 1e-3) & (length <= (instrument.reach or np.inf))]
+    sights = lines.both_ways(pairs) if survey.sighted else pairs
+    present = lines.observed(rows, rows.of_kind(*survey.kinds))
+    return sights[~lines.among(sights, present, directed=survey.sighted)]
+
+
+def _in_sets(added: Observations, present: Observations, enabled: Flags) -> Observations:
+    """The new rows, switched off; each direction joins the first set at its station."""
+    directions = np.flatnonzero(present.of_kind(Kind.DIRECTION) & enabled)[::-1]
+    first = np.full(max(added.at.max(), present.at.max()) + 1, -1)
+    first[present.at[directions]] = directions
+    sets, epochs = (np.append(c, "")[first[added.at]] for c in (present.set, present.epoch))
+    return replace(added, set=sets, epoch=epochs, enabled=np.zeros(len(added), bool))
+
+
+def _fixes_datum(solution: Solution, design: sp.csr_matrix) -> Flags:
+    """The rows that a free motion changes, against the size that such a change would have."""
+    motions = solution.normals.datum.motions
+    points = solution.model.frame.geometry(solution.point.state).tangent()[0]
+    rows, count = solution.model.network.observations, solution.model.coordinate_count
+    side = lines.lengths(points, np.c_[rows.at, rows.to]) / (np.nanstd(points, 0).max() or 1)
+    usual = np.ravel(abs(design[:, :count]).sum(1)) * side / 10
+    return np.asarray(np.abs(design @ motions).max(1, initial=0) > _NEW_DATUM * usual)

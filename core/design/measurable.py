@@ -1,0 +1,165 @@
+"""From weights to a plan that can be measured: whole repetitions that meet the targets.
+
+A line that is repeated counts as one observation, its mean. A wrong set-up is common to all its
+repetitions, so only other lines give it redundancy.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..adjustment.estimator import Solution
+from ..network.arrays import Flags, Floats, Ints
+from ..network.language import tr
+from ..network.model import Kind, Network
+from ..network.progress import Progress
+from . import lines
+from .candidates import Candidates
+from .options import OptimiseOptions
+from .plans import REPETITIONS, minutes_along
+from .preanalysis import solve_plan
+from .targets import Check, check_targets
+from .updates import Growing
+
+_MOST_ROUNDS = 40
+_MARGIN = 0.999
+_USELESS = 1e-5
+_SHORTLIST = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Measurable:
+    """`counts` are each candidate sight's repetitions, and `first` those that the weights gave.
+
+    `beyond` are the targets that even every sight at its most repetitions misses, as it does.
+    """
+
+    counts: Ints
+    first: Ints
+    beyond: tuple[Check, ...]
+
+
+def measurable_plan(
+    candidates: Candidates, weights: Floats, options: OptimiseOptions, progress: Progress
+) -> Measurable:
+    """`weights` go by row. Each round solves the plan, and adds what its worst items need."""
+    first = _rounded(candidates, weights, options.most_repetitions)
+    counts, most = first.copy(), np.full(len(first), options.most_repetitions)
+    utmost = check_targets(solve_plan(repeated(candidates, most), options), options)
+    beyond = tuple(check for check in utmost if _is_beyond(check))
+    hopeless = {check.target for check in beyond}
+    for number in range(_MOST_ROUNDS):
+        step = tr("Meeting the targets, round {number}", number=number + 1)
+        solution = solve_plan(repeated(candidates, counts), options)
+        checks = check_targets(solution, options)
+        missed = [c for c in checks if c.passed is False and c.target not in hopeless]
+        if not missed:
+            break
+        before, search = counts.copy(), _Search.of(candidates, solution, counts, most)
+        for check, item, goal in search.needs(missed):
+            progress(1 - 0.7**number, step)
+            search.meet(check, item, goal)
+        if (counts == before).all():
+            break
+    return Measurable(counts, first, beyond)
+
+
+def repeated(candidates: Candidates, counts: Ints) -> Network:
+    """All candidates, each as the mean of its repetitions; switched off where it has none."""
+    rows, times = candidates.network.observations, np.repeat(counts, candidates.rows.shape[1])
+    sigma = rows.sigma / np.sqrt(np.maximum(times, 1))
+    extra = {REPETITIONS: np.maximum(times, 1.0)}
+    return candidates.network.with_observations(sigma=sigma, enabled=times > 0, extra=extra)
+
+
+def measured(candidates: Candidates, counts: Ints) -> Network:
+    """The plan alone, with its rows numbered as they are in its table."""
+    plan = repeated(candidates, counts)
+    rows = plan.observations.take(np.flatnonzero(plan.observations.enabled))
+    number = np.cumsum(rows.component == 0)
+    origins = replace(rows.origins, row=number, mark=number + 1)
+    return replace(plan, observations=replace(rows, origins=origins), warnings=())
+
+
+def _is_beyond(check: Check) -> bool:
+    """More measurements always improve a station. They also add sides and rows, which may be
+    worse than those of a smaller plan, so only a search can tell about these.
+    """
+    return check.passed is False and not check.target.grows
+
+
+def _rounded(candidates: Candidates, weights: Floats, most: int) -> Ints:
+    """A set of directions has weight on every candidate, so the other types choose the lines."""
+    rows, groups = candidates.network.observations, candidates.rows
+    needed = np.ceil((weights * rows.sigma**2)[groups].max(1) - 1e-6).clip(1, most)
+    weighted = ((weights > 0) & ~rows.of_kind(Kind.DIRECTION))[groups].any(1)
+    chosen = (np.bincount(candidates.line, weighted) > 0) | candidates.required
+    joined = lines.spanning(candidates.points, candidates.pairs, chosen)
+    return np.where(joined[candidates.line], needed, 0).astype(int)
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """One round. It changes `counts`, and lowers `most` where a line has to be repeated less."""
+
+    plan: Growing
+    cost: Floats
+    counts: Ints
+    most: Ints
+
+    @classmethod
+    def of(cls, candidates: Candidates, solution: Solution, counts: Ints, most: Ints) -> _Search:
+        sigma = solution.model.network.observations.sigma.copy()
+        sigma[candidates.rows] *= np.sqrt(np.maximum(counts, 1))[:, None]
+        length = lines.lengths(candidates.points, candidates.sights)
+        cost = minutes_along(candidates.instrument, length) + 1e-9
+        return cls(Growing.of(solution, sigma, candidates.rows), cost, counts, most)
+
+    def needs(self, missed: list[Check]) -> list[tuple[Check, int, float]]:
+        """Each item that misses its target, with the variance that it may have; worst first."""
+        needs = []
+        for check in missed:
+            room = check.room
+            for item in np.argsort(room)[: check.missed.sum()].tolist():
+                load = check.measure.load(item)
+                needs.append((check, item, _MARGIN * room[item] * (load @ self.plan.spread(load))))
+        return sorted(needs, key=lambda need: not need[0].target.least)
+
+    def meet(self, check: Check, item: int, goal: float) -> None:
+        """Add the measurements that do most for their cost, until the item is within `goal`."""
+        load, redundancy = check.measure.load(item), check.target.least
+        while load @ (spread := self.plan.spread(load)) > goal:
+            best = self._best(spread, self.counts == 0, goal) if redundancy else None
+            if best is None and redundancy and self._repeat_less(item):
+                return
+            if best is None:
+                best = self._best(spread, self._open(item if redundancy else None), goal)
+            if best is None:
+                return
+            self.counts[best] += 1
+            self.plan.add(best)
+
+    def _open(self, row: int | None) -> Flags:
+        """What may be measured once more; not the sight of `row`."""
+        free = self.counts < self.most
+        return free if row is None else free & (self.plan.groups != row).all(1)
+
+    def _best(self, spread: Floats, allowed: Flags, goal: float) -> int | None:
+        """A measurement gains at most the square of what it shares with the load."""
+        shared = ((self.plan.design @ spread)[self.plan.groups] ** 2).sum(1)
+        bound = np.where(allowed, shared / self.cost, 0)
+        among = np.argsort(-bound)[: min(_SHORTLIST, np.count_nonzero(bound))]
+        gains = self.plan.gains(spread, among)
+        if not (gains > _USELESS * goal).any():
+            return None
+        return int(among[(gains / self.cost[among]).argmax()])
+
+    def _repeat_less(self, row: int) -> bool:
+        """A mean that outweighs its neighbours is not checked by them."""
+        sight = row // self.plan.groups.shape[1]
+        if self.counts[sight] < 2:
+            return False
+        self.counts[sight] = self.most[sight] = self.counts[sight] - 1
+        return True

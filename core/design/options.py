@@ -1,0 +1,162 @@
+"""The choices that planning adds to those of the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..network.options import option
+from ..quality.options import LevelOptions
+from .instruments import STANDARD
+
+_POSITIVE = (1e-4, 1e6)
+
+
+@dataclass(frozen=True)
+class PlanOptions(LevelOptions):
+    """The model, and the instruments that a plan's rows may name."""
+
+    instruments: tuple[str, ...] = option(
+        STANDARD,
+        "Instruments",
+        "Each as 'NAME: METHOD KEY=NUMBER …'. A row without a sigma whose group is such a name "
+        "takes its sigma from that instrument.",
+        section="Instrument",
+    )
+
+
+@dataclass(frozen=True)
+class TargetOptions(PlanOptions):
+    """What a plan has to achieve, and with which instrument it may be extended."""
+
+    instrument: str = option(
+        "",
+        "Measure with",
+        "The name of the instrument for new lines, or a method: gnss, levelling, plane or space. "
+        "Unset: the one that suits the input's observations, else GNSS.",
+    )
+    max_ellipse: float | None = option(
+        None,
+        "Largest ellipse",
+        "The longest semi-axis that a standard ellipse may have. In levelling, the largest sigma.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Targets",
+    )
+    max_height_sigma: float | None = option(
+        None,
+        "Largest height sigma",
+        "The largest standard deviation that a height may have.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Targets",
+    )
+    max_relative: float | None = option(
+        None,
+        "Relative precision",
+        "The most that the relative standard ellipse of two joined stations may be of their "
+        "distance: 10 ppm is 1 : 100,000.",
+        unit="ppm",
+        limits=_POSITIVE,
+        section="Targets",
+    )
+    min_redundancy: float = option(
+        0.3,
+        "Least redundancy",
+        "The redundancy number that every observation must reach. 0 asks for none.",
+        limits=(0, 0.95),
+        section="Targets",
+    )
+    max_displacement: float | None = option(
+        None,
+        "Displacement to detect",
+        "A movement of this size between two surveys must be found with the chosen power, in any "
+        "direction: at every object station, or at all stations where none has that role.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Targets",
+    )
+
+
+@dataclass(frozen=True)
+class OptimiseOptions(TargetOptions):
+    """The criterion, the lines to choose from, and the targets of the measurable plan."""
+
+    radius: float | None = option(
+        None,
+        "Criterion radius",
+        "The root mean variance of a coordinate in the criterion matrix. Unset: 3 mm, unless c² "
+        "is given.",
+        unit="mm",
+        limits=_POSITIVE,
+    )
+    method: str = option(
+        "um",
+        "Method",
+        "U,m drops the lines of negative weight step by step. Non-negative least squares finds "
+        "the best fit without them at once.",
+        choices={"um": "U,m", "nnls": "Non-negative least squares"},
+    )
+    c2: float | None = option(
+        None,
+        "c²",
+        "The slope of the covariance function d² − 2c²·S, in place of a radius.",
+        unit="mm²/km",
+        limits=(1e-6, 1e9),
+        section="Criterion",
+    )
+    longitudinal: float = option(
+        1.0,
+        "Longitudinal factor",
+        "Multiplies c² in the function along each line. Equal factors are fully isotropic.",
+        limits=(0.01, 100),
+        section="Criterion",
+    )
+    transverse: float = option(
+        1.0,
+        "Transverse factor",
+        "Multiplies c² in the function across each line.",
+        limits=(0.01, 100),
+        section="Criterion",
+    )
+    scale: str = option(
+        "fit",
+        "Scale of the weights",
+        "The best fit may miss the criterion in its worst direction. The guaranteeing scale "
+        "meets it in every direction.",
+        choices={"fit": "Best fit", "guarantee": "Guarantee the criterion"},
+        section="Criterion",
+    )
+    least_weight: float = option(
+        5.0,
+        "Least weight",
+        "Lines under this share of the largest weight of their type are dropped.",
+        unit="%",
+        limits=(0, 50),
+        section="Criterion",
+    )
+    require: tuple[str, ...] = option(
+        (), "Required lines", "Lines that must be measured, each as FROM-TO.", section="Lines"
+    )
+    forbid: tuple[str, ...] = option(
+        (), "Forbidden lines", "Lines that cannot be measured, each as FROM-TO.", section="Lines"
+    )
+    follow_plan: bool = option(
+        False,
+        "Follow the input's observations",
+        "Require the lines that the input observes, and forbid those that it has switched off.",
+        section="Lines",
+    )
+    most_lines: int = option(
+        3000,
+        "Most candidate lines",
+        "Where there are more, each station keeps those to its nearest neighbours.",
+        limits=(3, 5000),
+        section="Lines",
+    )
+    most_repetitions: int = option(
+        6,
+        "Most repetitions",
+        "How often the measurable plan may measure one line.",
+        limits=(1, 100),
+        section="Lines",
+    )

@@ -1,0 +1,105 @@
+"""The precision of a plan, also of one that is half drawn and not yet determined."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..adjustment.diagnosis import LooseError
+from ..adjustment.equations import determines, touched
+from ..adjustment.estimator import Solution
+from ..adjustment.linear import linearise
+from ..adjustment.model import build_model
+from ..adjustment.normals import Normals
+from ..adjustment.solving import solve_network
+from ..network.arrays import Flags, Floats
+from ..network.errors import NirengiError, listing
+from ..network.language import tr
+from ..network.model import Network
+from ..network.progress import Progress, silent
+from ..network.tables import Finding
+from .options import PlanOptions, TargetOptions
+from .plans import on_grid, with_instruments
+from .targets import Check, check_targets, findings
+
+
+def solve_plan(network: Network, options: PlanOptions, progress: Progress = silent) -> Solution:
+    """The plan's a priori solution. Values that the network may have are not used."""
+    plan = with_instruments(network, options)
+    return solve_network(plan, on_grid(network, options), progress, planned=True)
+
+
+def loose_stations(network: Network, solution: Solution) -> Flags:
+    """The stations that `solution` leaves out, wholly or in a coordinate that the plan observes."""
+    rows, active = network.observations, solution.model.active
+    axes = determines(rows) & rows.enabled[:, None]
+    wanted = np.stack([touched(rows, axis, len(active)) for axis in axes.T], 1)
+    wanted[:, :2] &= solution.model.lines is None
+    fixed = network.stations.fixed
+    return np.asarray((wanted & ~active & ~fixed).any(1) | ~(active | fixed).any(1))
+
+
+def loose_findings(network: Network, loose: Flags) -> list[Finding]:
+    text = tr("Still loose: {names}.", names=listing(network.stations.id[loose]))
+    return [Finding(text, False)] if loose.any() else []
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A plan as it stands. `solution` is that of its determined part; without one, `obstacle`
+    may say what else than loose stations is in the way.
+    """
+
+    network: Network
+    options: TargetOptions
+    solution: Solution | None
+    loose: Flags
+    checks: tuple[Check, ...] = ()
+    obstacle: str = ""
+
+    @classmethod
+    def of(cls, network: Network, options: TargetOptions) -> Draft:
+        """Never refuses: a plan that is being drawn is often not determined."""
+        unheld = ~network.stations.fixed.any(1)
+        if not network.observations.enabled.any():
+            return cls(network, options, None, np.asarray(unheld))
+        try:
+            solution = solve_plan(network, replace(options, drop_weak=True))
+        except LooseError:
+            return cls(network, options, None, np.asarray(unheld))
+        except NirengiError as error:
+            obstacle = f"{error.message} {error.remedy}".strip()
+            return cls(network, options, None, np.zeros(len(unheld), bool), (), obstacle)
+        return cls._solved(network, options, solution)
+
+    @classmethod
+    def _solved(cls, network: Network, options: TargetOptions, solution: Solution) -> Draft:
+        loose = loose_stations(network, solution)
+        return cls(network, options, solution, loose, check_targets(solution, options))
+
+    def moved(self, station: int, coordinates: Floats) -> Draft:
+        """With one station elsewhere. The solver's ordering is kept, which saves much time."""
+        places = self.network.stations.coordinates.copy()
+        places[station] = coordinates
+        network = self.network.with_stations(coordinates=places)
+        if self.solution is not None and not self.loose[station]:
+            with suppress(NirengiError):  # The full analysis below says what is wrong.
+                solution = _resolved(self.solution, with_instruments(network, self.options))
+                return self._solved(network, self.options, solution)
+        return Draft.of(network, self.options)
+
+    @property
+    def verdict(self) -> tuple[Finding, ...]:
+        obstacle = [Finding(self.obstacle, False)] if self.obstacle else []
+        return (*obstacle, *loose_findings(self.network, self.loose), *findings(self.checks))
+
+
+def _resolved(before: Solution, network: Network) -> Solution:
+    """The solution of the same rows between stations that have moved."""
+    enabled = before.model.network.observations.enabled[: len(network.observations)]
+    plan = network.with_observations(enabled=enabled)
+    model = build_model(plan, before.model.options, planned=True)
+    point = linearise(model, model.start, model.parameters.start)
+    return Solution(model, point, Normals.of(model, point, before.normals.structure), 0)
