@@ -164,14 +164,17 @@ class Page(QWidget):
         else:
             self._extras.addWidget(widget)
 
-    def add_map_tool(self, icon_name: str, text: str, tip: str, tool: QgsMapTool) -> QToolButton:
+    def add_map_tool(
+        self, icon_name: str, text: str, tip: str, tool: QgsMapTool, on_result: bool = False
+    ) -> QToolButton:
         """A button that switches `tool` on and off. Leaving the page switches it off."""
         canvas = self.iface.mapCanvas()
 
         def switch() -> None:
             (canvas.unsetMapTool if canvas.mapTool() is tool else canvas.setMapTool)(tool)
 
-        button = self.add_button(icon_name, text, tip, switch)
+        add = self.add_result_button if on_result else self.add_button
+        button = add(icon_name, text, tip, switch)
         button.setCheckable(True)
         tool.setButton(button)
         self._tools.append(tool)
