@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
+from ...core.network.language import tr
 from ...core.network.tables import Result
-from . import network
+from . import network, palette, reliability, styles
 from .layer import MapLayer
 
 
 def layers(result: Result) -> list[MapLayer]:
+    observations = result["observations"]
     return [
         network.stations(result["stations"]),
-        network.outliers(result["observations"]),
+        *_control(result),
+        network.outliers(result.tables.get("outliers", observations)),
         *network.precision(result),
         *network.weakest_motion(result),
-        network.observations(result["observations"]),
+        *reliability.layers(observations, result.angles),
+        network.observations(observations),
     ]
+
+
+def _control(result: Result) -> list[MapLayer]:
+    table = result.tables.get("control")
+    if table is None:
+        return []
+    classes = {
+        "suspect": (tr("Does not fit"), styles.ring(palette.VERMILION, 8, 0.8)),
+        "rejected": (tr("Rejected"), styles.ring(palette.VERMILION, 8, 0.8)),
+        "ok": (tr("Fits"), styles.ring(palette.GREEN, 7, 0.3)),
+        "untested": (tr("Not tested"), styles.ring(palette.GREY, 6, 0.2)),
+        "uncontrolled": (tr("Uncontrolled"), styles.ring(palette.GREY, 6, 0.2)),
+    }
+    style, failed = (
+        styles.categorised(table, "status", classes),
+        set(network.FLAGGED) & set(table["status"]),
+    )
+    return [MapLayer("control", tr("Test of the control"), table, style, visible=bool(failed))]

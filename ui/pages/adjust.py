@@ -1,30 +1,79 @@
-"""Adjustment: observations are switched off and on from the result table."""
+"""Adjustment: rejections are accepted or restored, and observations switched, from the table."""
 
 from __future__ import annotations
 
 from functools import partial
 
 from ...core.network.language import tr
-from ...core.report.excerpts import flagged
+from ...core.network.tables import Result, Table
+from ...core.quality.naming import observation_key
 from ..page import Page
+from ..shifts import Shifts
+from ..widgets import tell
 
 
 class AdjustPage(Page):
     action = tr("Adjust")
 
     def setup(self) -> None:
+        self.shifts = Shifts(self)
+        tip = tr(
+            "Click an observation to see how its largest undetected error would shift the stations"
+        )
+        self.add_map_tool("shifts", "", tip, self.shifts.tool, on_result=True)
         for name, enabled, tip in (
             ("enable", True, tr("Switch the selected observations on again in the input")),
             ("disable", False, tr("Switch the selected observations off in the input")),
         ):
             self.add_result_button(name, "", tip, partial(self._switch, enabled))
+        for name, rejected, tip in (
+            ("restore", False, tr("Restore the selected observations and adjust again")),
+            (
+                "reject",
+                True,
+                tr("Accept the rejection of the selected observations and adjust again"),
+            ),
+        ):
+            self.add_result_button(name, "", tip, partial(self._decide, rejected))
 
     def result_shown(self) -> None:
-        if self.result is not None and flagged(self.result["observations"]).any():
-            self.panel.show_table("observations")
+        self.shifts.forget()
+        if self.result is not None and "outliers" in self.result.tables:
+            self.panel.show_table("outliers")
 
     def _switch(self, enabled: bool) -> None:
         self.mark_rows(self.selected_rows(), enabled=enabled)
+
+    def _decide(self, rejected: bool) -> None:
+        """The decision is an option, saved with the project: the input is not touched."""
+        rows = self.selected_rows()
+        if self.result is None or rows is None or not {"row", "type"} <= rows.data.keys():
+            tell(
+                self.iface,
+                tr("Select rows in the table of outliers or of observations first."),
+                True,
+            )
+            return
+        keys, values = _keys(self.result, rows), self.form.values()
+        gaining, losing = ("reject", "keep") if rejected else ("keep", "reject")
+        self.form.set_value(
+            gaining, tuple(dict.fromkeys((*values[gaining], *(k[0] for k in keys))))
+        )
+        spellings = {spelling for key in keys for spelling in key}
+        self.form.set_value(losing, tuple(key for key in values[losing] if key not in spellings))
+        self.edited.emit()
+        self.run()
+
+
+def _keys(result: Result, rows: Table) -> list[tuple[str, ...]]:
+    """The names of each row, the one to use first. A layer's name is needed only among several."""
+    table = result["observations"]
+    several = len(set(table["source"][table["type"] != "control"].tolist())) > 1
+    columns = (rows[name].tolist() for name in ("row", "type", "from", "to", "source"))
+    names = [
+        (observation_key(*row[:4]), observation_key(*row), str(row[0])) for row in zip(*columns)
+    ]
+    return [(full, short) if several else (short, full, number) for short, full, number in names]
 
 
 PAGE = AdjustPage

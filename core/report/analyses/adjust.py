@@ -10,6 +10,7 @@ import numpy as np
 from ...network.arrays import Floats, Texts
 from ...network.language import tr
 from ...network.tables import Places, Result, Table
+from ...quality.reliability import GOOD, WEAK
 from .. import maps
 from ..excerpts import flagged
 from ..plots import (
@@ -29,8 +30,10 @@ from ..shapes import exaggeration
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 DETAILS = ("sides", "orientations", "modes", "principal_components")
+WORST_BY = {"control": "test"}
 
 _WIDEST_W = 8.0
 
@@ -46,6 +49,11 @@ def figures(result: Result) -> Iterator[Plot]:
         yield _test_values(result)
     if np.isfinite(_column(observations, "redundancy")).any():
         yield _redundancy(observations)
+    if np.isfinite(_column(observations, "external")).any():
+        yield from _detectable(result)
+        yield _external(observations)
+    if np.isfinite(_column(observations, "weight")).any():
+        yield _weights(observations)
 
 
 def _column(table: Table, name: str) -> Floats:
@@ -101,8 +109,8 @@ def _height_sigmas(result: Result) -> Plot:
 
 
 def _distribution(result: Result) -> Plot:
-    w = result["observations"]["w"]
-    w = w[np.isfinite(w)]
+    w, used = result["observations"]["w"], result["observations"]["status"] != "rejected"
+    w = w[np.isfinite(w) & used] if (np.isfinite(w) & used).any() else w[np.isfinite(w)]
     step = 0.25 if len(w) > 400 else 0.5
     reach = float(np.clip(np.ceil(np.abs(w).max()), 4, _WIDEST_W))
     figure, axes = chart(tr("Standardised residual w"), tr("Observations"))
@@ -122,20 +130,27 @@ def _distribution(result: Result) -> Plot:
     return Plot(figure, tr("Distribution of the residuals"), caption)
 
 
-def _critical(axes: Axes, result: Result, vertical: bool = False) -> None:
-    critical = result.figure("critical_w")
+def _critical(axes: Axes, result: Result, name: str = "w", vertical: bool = False) -> None:
+    critical = result.figure(f"critical_{name}")
     if critical is not None:
-        label = tr("Baarda's critical value, {value:.2f}", value=critical)
-        limits(axes, (-critical, critical), label, vertical)
+        labels = {
+            "w": tr("Baarda's critical value, {value:.2f}", value=critical),
+            "tau": tr("Pope's critical value, {value:.2f}", value=critical),
+            "t": tr("Heck's critical value, {value:.2f}", value=critical),
+        }
+        limits(axes, (-critical, critical), labels[name], vertical)
     legend(axes)
 
 
 def _test_values(result: Result) -> Plot:
-    observations = result["observations"]
-    figure, axes = chart(tr("Observation"), "w", 3.2)
-    bars(axes, observations["w"], _names(observations), flagged(observations))
-    _critical(axes, result)
-    caption = tr("Each residual over its own a priori standard deviation, in input order.")
+    observations, test = result["observations"], result.figure("test")
+    name = test if test in ("tau", "t") else "w"
+    figure, axes = chart(tr("Observation"), observations.spec[name].label, 3.2)
+    bars(axes, observations[name], _names(observations), flagged(observations))
+    _critical(axes, result, name)
+    caption = tr("Each residual over its own standard deviation, in input order.")
+    if (observations["status"] == "rejected").any():
+        caption += " " + tr("A rejected one has the value that it would have if it were put back.")
     return Plot(figure, tr("Standardised residuals"), caption)
 
 
@@ -148,9 +163,39 @@ def _redundancy(observations: Table) -> Plot:
     else:
         bars(axes, redundancy, _names(observations), flagged(observations))
         axes.set_ylim(min(0, np.nanmin(redundancy)), max(1, np.nanmax(redundancy)))
-        legend(axes)
+    limits(axes, (WEAK, GOOD), tr("Weak, fair, good"), vertical=len(redundancy) > MOST_BARS)
+    legend(axes)
     caption = tr("The share of an error that shows in its own residual. Near 0, nothing checks it.")
     return Plot(figure, tr("Redundancy numbers"), caption)
+
+
+def _detectable(result: Result) -> Iterator[Plot]:
+    """Lengths and angles have different units, so each gets a plot."""
+    observations = result["observations"]
+    angular = observations.angular
+    angular = np.zeros(len(observations), bool) if angular is None else angular
+    caption = tr("The smallest error that Baarda's test finds with the chosen power.")
+    for title, rows in ((tr("MDB of lengths"), ~angular), (tr("MDB of angles"), angular)):
+        table = observations.take(np.flatnonzero(rows))
+        if np.isfinite(table["mdb"]).any():
+            yield Plot(_by_observation(table, "mdb", result.angles), title, caption)
+
+
+def _external(observations: Table) -> Plot:
+    caption = tr("The most that an error of one MDB shifts any result, in that result's sigmas.")
+    return Plot(_by_observation(observations, "external"), tr("External reliability"), caption)
+
+
+def _weights(observations: Table) -> Plot:
+    caption = tr("The share of its weight that the robust estimator left each observation.")
+    return Plot(_by_observation(observations, "weight"), tr("Robust weights"), caption)
+
+
+def _by_observation(table: Table, name: str, angles: str = "gon") -> Figure:
+    figure, axes = chart(tr("Observation"), table.heading(name, angles), 2.6)
+    bars(axes, table.shown(name, angles), _names(table), flagged(table))
+    legend(axes)
+    return figure
 
 
 def _names(observations: Table) -> Texts | None:

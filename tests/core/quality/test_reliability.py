@@ -1,4 +1,4 @@
-"""Published reliability figures and critical values, and the same quantities from dense matrices."""
+"""Published reliability figures and critical values, and the same from dense matrices."""
 
 import numpy as np
 import pytest
