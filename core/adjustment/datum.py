@@ -12,20 +12,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import qr
+from scipy.linalg import null_space, qr
 
 from ..geodesy.frames import Geometry
 from ..network.arrays import Flags, Floats, Ints
 from ..network.errors import DatumError
 from ..network.language import tr
+from ..network.model import Kind
 from .diagnosis import station_problems
 from .linear import Linearised, design_in
 from .model import Model
 
 _SCALE, _TILT = tr("scale"), tr("tilt")
 _SHIFTS = tr("shift east"), tr("shift north"), tr("shift up")
-_MOTIONS = (*_SHIFTS, tr("rotation"), _SCALE, _SCALE, _TILT, _TILT)
-_ROTATION = 3
+_MOTIONS = (*_SHIFTS, tr("rotation"), _TILT, _TILT, _SCALE, _SCALE)
+_ROTATION, _TILTS = 3, (4, 5)
+_CURVED = 0.01
+"""Radians between the verticals of held stations, from which they hold vectors in all axes."""
 _NULL = 1e-10
 _COMPUTED_WEIGHT = 1e-8
 
@@ -53,25 +56,38 @@ class Datum:
 
 def find_datum(model: Model, point: Linearised, defect: int | None = None) -> Datum:
     """The free motions at `point`. Pass the `defect` once it is known."""
-    if defect == 0 or not model.coordinate_count:
+    if defect == 0 or not model.coordinate_count or _is_single_point(model):
         return Datum(np.zeros((model.size, 0)), np.zeros((0, model.size)), ())
     points, turns = model.frame.geometry(point.state).tangent()
-    candidates, extent = _candidates(points, model.active)
-    kept = _independent(candidates[model.active])
+    candidates, extent = similarity_motions(points, model.active)
+    kept = _independent(candidates[model.active], () if _can_tilt(model) else _TILTS)
     candidates = candidates[:, :, kept]
     turning = np.equal(kept, _ROTATION) / extent
     trial = _changes(model, point, points, _by_unknown(model, candidates, turning), extent)
+    own = candidates if turns is None else turns @ candidates
+    held = (own if _is_held_by_curvature(model, turns) else candidates)[model.held]
     square = np.zeros((len(kept), len(kept)))
-    triangle = np.asarray(np.linalg.qr(np.vstack([trial, candidates[model.held], square]), "r"))
+    triangle = np.asarray(np.linalg.qr(np.vstack([trial, held, square]), "r"))
     free = [_nullity(triangle[:, : count + 1]) for count in range(len(kept))]
     defect = free[-1] if defect is None else defect
     blend = np.linalg.svd(triangle)[2][len(kept) - defect :].T
-    motions = (
-        _by_unknown(model, candidates if turns is None else turns @ candidates, turning) @ blend
-    )
+    motions = _by_unknown(model, own, turning) @ blend
     names = tuple(_MOTIONS[k] for k, new in zip(kept, np.diff([0, *free])) if new)
     _check_enough(model, motions, names)
     return Datum(motions, _projector(model, motions, model.datum), names)
+
+
+def similarities(model: Model, point: Linearised) -> Floats:
+    """The motions of the whole network that move no control, whatever the observations say."""
+    rows = model.network.observations
+    points, turns = model.frame.geometry(point.state).tangent()
+    candidates, extent = similarity_motions(points, model.active)
+    kept = _independent(candidates[model.active])
+    candidates, observed = candidates[:, :, kept], rows.enabled & rows.of_kind(Kind.CONTROL)
+    control = np.r_[candidates[model.held], candidates[rows.at[observed], rows.component[observed]]]
+    blend = null_space(np.linalg.qr(np.r_[control, np.zeros((1, len(kept)))], "r"), 1e-7)
+    own = candidates if turns is None else turns @ candidates
+    return np.asarray(_by_unknown(model, own, np.equal(kept, _ROTATION) / extent) @ blend)
 
 
 def datum_shift(model: Model, datum: Datum, point: Linearised, step: Floats) -> Floats:
@@ -108,7 +124,26 @@ def is_minimal(model: Model, point: Linearised) -> bool:
     return bool(find_datum(released, point).defect == model.held.sum())
 
 
-def _candidates(points: Floats, active: Flags) -> tuple[Floats, float]:
+def _is_single_point(model: Model) -> bool:
+    """One new station among fixed ones is determined or weak: it has no datum to choose."""
+    return bool(model.unknown.any(1).sum() == 1 and model.held.any(1).sum() > 1)
+
+
+def _can_tilt(model: Model) -> bool:
+    """Anything else refers to the vertical, even if level sights hardly feel a tilt."""
+    rows = model.network.observations
+    return bool(rows.of_kind(Kind.SLOPE_DISTANCE, Kind.CONTROL)[rows.enabled].all())
+
+
+def _is_held_by_curvature(model: Model, turns: Floats | None) -> bool:
+    """Far apart, one station's up is another's east, so heights hold vectors sideways too."""
+    rows, held = model.network.observations, model.held.any(1)
+    if turns is None or not held.any() or not rows.of_kind(Kind.VECTOR)[rows.enabled].any():
+        return False
+    return bool(np.ptp(turns[held, 2], axis=0).max() > _CURVED)
+
+
+def similarity_motions(points: Floats, active: Flags) -> tuple[Floats, float]:
     """The motions of a similarity, by station, axis and motion; of size 1 at the edge."""
     known = np.isfinite(points) & np.any(active, 1)[:, None]
     centre = np.where(known, points, 0).sum(0) / np.maximum(known.sum(0), 1)
@@ -117,19 +152,19 @@ def _candidates(points: Floats, active: Flags) -> tuple[Floats, float]:
     east, north, up = (centred / extent).T
     one, zero = np.ones(len(points)), np.zeros(len(points))
     by_axis = [
-        [one, zero, zero, north, east, zero, up, zero],
-        [zero, one, zero, -east, north, zero, zero, up],
-        [zero, zero, one, zero, zero, up, -east, -north],
+        [one, zero, zero, north, up, zero, east, zero],
+        [zero, one, zero, -east, zero, up, north, zero],
+        [zero, zero, one, zero, -east, -north, zero, up],
     ]
     return np.array(by_axis).transpose(2, 0, 1), extent
 
 
-def _independent(vectors: Floats) -> list[int]:
+def _independent(vectors: Floats, skipped: tuple[int, ...] = ()) -> list[int]:
     """The columns that are no blend of earlier ones."""
     small = np.linalg.qr(vectors, "r") / np.sqrt(len(vectors))
     kept: list[int] = []
     for k in range(vectors.shape[1]):
-        if np.linalg.matrix_rank(small[:, [*kept, k]], 1e-7) > len(kept):
+        if k not in skipped and np.linalg.matrix_rank(small[:, [*kept, k]], 1e-7) > len(kept):
             kept.append(k)
     return kept
 

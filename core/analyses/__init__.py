@@ -2,7 +2,19 @@
 
 from __future__ import annotations
 
-from . import adjust, checks, compare, design, experiment, helmert, optimise, reduce, robustness, simulate
+from . import (
+    adjust,
+    checks,
+    compare,
+    deform,
+    design,
+    experiment,
+    helmert,
+    optimise,
+    reduce,
+    robustness,
+    simulate,
+)
 from .analysis import Analysis
 
 ANALYSES: dict[str, Analysis] = {
@@ -12,6 +24,7 @@ ANALYSES: dict[str, Analysis] = {
         experiment.ANALYSIS,
         compare.ANALYSIS,
         robustness.ANALYSIS,
+        deform.ANALYSIS,
         design.ANALYSIS,
         optimise.ANALYSIS,
         simulate.ANALYSIS,

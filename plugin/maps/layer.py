@@ -29,6 +29,8 @@ class MapLayer:
     visible: bool = True
     essential: bool = False
     """Draw it at every scale, however many rows it has. Other crowded layers wait for a zoom."""
+    dated: bool = False
+    """Its rows hold from the field `date` to `until`, which the temporal controller then spans."""
 
     @property
     def placed(self) -> bool:

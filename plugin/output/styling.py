@@ -23,6 +23,7 @@ from .geopackage import WKB_TYPES, Schema
 MOST_DRAWN = 20_000
 """About as many features as QGIS draws in a few tenths of a second."""
 _SCREEN_SQUARE_METRES = 0.06
+_FROM_EXPRESSIONS = "4"
 _FIELD_TYPES = {str: "string", float: "double", int: "long", bool: "boolean"}
 
 
@@ -35,6 +36,8 @@ def qml(layer: MapLayer, schema: Schema, angles: str, crs: QgsCoordinateReferenc
     blank.setReadOnly(True)
     document = QDomDocument()
     blank.exportNamedStyle(document)
+    if layer.dated:
+        _date(document)
     return str(document.toString())
 
 
@@ -83,6 +86,15 @@ def _dress(blank: QgsVectorLayer, layer: MapLayer) -> None:
     if layer.labels is not None:
         blank.setLabeling(layer.labels.clone())
         blank.setLabelsEnabled(True)
+
+
+def _date(document: QDomDocument) -> None:
+    """Set in the QML, since C++ makes a layer's temporal properties. The last rows hold a year."""
+    when = document.documentElement().firstChildElement("temporal")
+    when.setAttribute("enabled", "1")
+    when.setAttribute("mode", _FROM_EXPRESSIONS)
+    when.setAttribute("startExpression", 'to_datetime("date")')
+    when.setAttribute("endExpression", 'to_datetime("until") + make_interval(if("latest", 1, 0))')
 
 
 def _limit_scale(blank: QgsVectorLayer, layer: MapLayer, crs: QgsCoordinateReferenceSystem) -> None:

@@ -1,0 +1,1 @@
+"""What has moved between epochs: congruence, kinematics and strain."""

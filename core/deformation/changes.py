@@ -1,0 +1,146 @@
+"""The change of coordinates between two epochs, as a quadratic form that no datum affects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import cho_solve, lapack
+
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import InputError
+from ..network.language import tr
+from .epochs import numbered
+from .motions import split
+from .testing import Level
+
+_SINGULAR = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """`values` is d and `cofactors` Qd, over the `active` coordinates, in any datum.
+
+    The orthonormal `motions` are what does not count as a change. `epochs` are two indexes.
+    """
+
+    epochs: tuple[int, int]
+    active: Flags
+    values: Floats
+    cofactors: Floats
+    motions: Floats
+    level: Level
+
+    @cached_property
+    def column(self) -> Ints:
+        return numbered(self.active)
+
+    @cached_property
+    def station(self) -> Ints:
+        """Of each row."""
+        return np.nonzero(self.active)[0]
+
+    @property
+    def present(self) -> Flags:
+        return np.asarray(self.active.any(1))
+
+    @property
+    def rank(self) -> int:
+        """h."""
+        return len(self.values) - self.motions.shape[1]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Pd: the pseudo-inverse of Qd in the datum of all these stations."""
+        if not self.rank:
+            return np.zeros_like(self.cofactors)
+        inverse = inverted(self._regular())
+        spread = inverse @ self.motions
+        inverse -= spread @ np.linalg.solve(self.motions.T @ spread, spread.T)
+        return inverse
+
+    @cached_property
+    def loads(self) -> Floats:
+        """Pd·d."""
+        return self.weights @ self._centred
+
+    @cached_property
+    def square(self) -> float:
+        """R."""
+        return max(float(self._centred @ self.loads), 0.0)
+
+    @property
+    def statistic(self) -> float:
+        """T; NaN where nothing can be tested."""
+        return float(self.level.statistic(self.square, self.rank))
+
+    def by_station(self, values: Floats, gap: float = 0.0) -> Floats:
+        return np.asarray(np.append(values, gap)[self.column])
+
+    def rank_of(self, stations: Flags) -> int:
+        """h of these stations alone."""
+        motions = self.motions[stations[self.station]]
+        return int(len(motions) - split(motions)[0].shape[1])
+
+    def only(self, stations: Flags) -> Changes:
+        """The form of these stations, with the others reduced out."""
+        kept = stations[self.station]
+        if kept.all():
+            return self
+        motions = self.motions[kept]
+        smaller = replace(
+            self,
+            active=self.active & stations[:, None],
+            values=self.values[kept],
+            cofactors=self.cofactors[np.ix_(kept, kept)],
+            motions=motions @ split(motions)[0],
+        )
+        if "weights" in vars(self) and smaller.rank and 200 < kept.sum() > 3 * (~kept).sum():
+            # Reducing a few stations out costs far less than a new inverse.
+            coupling = self.weights[np.ix_(~kept, kept)]
+            reduced = coupling.T @ (self.released(~kept) @ coupling)
+            vars(smaller)["weights"] = self.weights[np.ix_(kept, kept)] - reduced
+        return smaller
+
+    def unheld(self, held: Flags) -> Floats:
+        """The motions that remain when the rows `held` do not move."""
+        return np.asarray(self.motions @ split(self.motions[held])[1])
+
+    def released(self, rows: Flags) -> Floats:
+        """The cofactors of the displacements of `rows`, given that no other row has moved."""
+        weights, free = self.weights[np.ix_(rows, rows)], self.unheld(~rows)[rows]
+        if free.size:
+            weights += free @ free.T / self.cofactors.diagonal().mean()
+        return inverted(weights)
+
+    @cached_property
+    def _centred(self) -> Floats:
+        """d less its motion as a whole, which would only cost digits."""
+        return np.asarray(self.values - self.motions @ (self.motions.T @ self.values))
+
+    def _regular(self) -> Floats:
+        size = self.cofactors.diagonal().mean() or 1e-6
+        return np.asarray(self.cofactors + (size * self.motions) @ self.motions.T)
+
+
+def inverted(matrix: Floats) -> Floats:
+    """The inverse of a positive definite matrix, which is overwritten."""
+    if not matrix.size:
+        return matrix
+    diagonal = matrix.diagonal().copy()
+    root, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed or (root.diagonal() ** 2 < _SINGULAR * diagonal).any():
+        raise InputError(
+            tr("The epochs' covariances leave some change of the coordinates without a variance."),
+            remedy=tr(
+                "Check them. If they come from a free network, choose its free motions under "
+                "“Ignored motions” (--motions)."
+            ),
+        )
+    if len(root) < 100:
+        return np.asarray(cho_solve((root, True), np.eye(len(root)), check_finite=False))
+    half = lapack.dpotri(root, lower=True, overwrite_c=True)[0]
+    whole = half.T + half
+    np.fill_diagonal(whole, half.diagonal())
+    return np.asarray(whole)

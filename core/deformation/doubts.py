@@ -1,0 +1,182 @@
+"""Every reason not to trust the stable group, in words. All displacements rest on that group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..network.errors import listing
+from ..network.language import tr
+from .congruence import Comparison, Congruence
+from .options import METHODS
+from .stepwise import Group
+from .survey import Survey
+
+_MOST_RIVALS = 3
+
+
+def rivals(congruence: Congruence) -> list[Group]:
+    """Congruent groups that would give another datum: one as large as the stable group that does
+    without a quarter of it, or one half as large that has little in common with it.
+    """
+    own, found = congruence.group, []
+    for group in [*congruence.others, *congruence.groups.values()]:
+        shared = int((group.members & own.members).sum())
+        equal = group.size >= own.size and 4 * shared <= 3 * own.size
+        apart = 2 * group.size >= own.size and 2 * shared < group.size
+        known = any((group.members <= other.members).all() for other in found)
+        if (
+            group.congruent
+            and not known
+            and (equal or (apart and not _smallest(congruence, group)))
+        ):
+            found.append(group)
+    return found[:_MOST_RIVALS]
+
+
+def doubts(congruence: Congruence, comparisons: Sequence[Comparison]) -> list[str]:
+    return [
+        *_variances(congruence.survey),
+        *_group(congruence),
+        *_rivals(congruence),
+        *_disagreement(congruence, serious=True),
+        *_thin_comparisons(congruence, comparisons),
+        *_held(congruence),
+    ]
+
+
+def disagreement(congruence: Congruence) -> list[str]:
+    """Differences between the methods that leave the datum much as it is."""
+    return list(_disagreement(congruence, serious=False))
+
+
+def variance_text(survey: Survey) -> str:
+    test = survey.variances
+    if test is None:
+        return ""
+    return tr(
+        "s0 is {larger:.3g} in {first} and {smaller:.3g} in {second}: F = {ratio:.2f} against "
+        "{critical:.2f}.",
+        larger=test.larger.s0,
+        first=test.larger.name,
+        smaller=test.smaller.s0,
+        second=test.smaller.name,
+        ratio=test.ratio,
+        critical=test.critical,
+    )
+
+
+def _names(congruence: Congruence, stations: np.ndarray) -> str:
+    return listing(congruence.survey.network.stations.id[stations])
+
+
+def _variances(survey: Survey) -> Iterator[str]:
+    if survey.variances is not None and not survey.variances.passed and not survey.rescaled:
+        yield tr(
+            "The variance test failed, so the epochs are weighted wrongly and no test can be "
+            "trusted. {figures} Correct the sigmas, or rescale each epoch (--rescale).",
+            figures=variance_text(survey),
+        )
+
+
+def _smallest(congruence: Congruence, group: Group) -> bool:
+    """Whether no comparison could test the group with one station fewer."""
+    forms = [changes.active[group.members] for changes in congruence.changes]
+    ranks = [changes.rank_of(group.members) for changes in congruence.changes]
+    return all(rank <= form.sum(1).max(initial=0) for rank, form in zip(ranks, forms))
+
+
+def _group(congruence: Congruence) -> Iterator[str]:
+    group, count = congruence.group, int(congruence.candidates.sum())
+    names = _names(congruence, group.members)
+    if not group.size:
+        yield tr("No congruent group is left: every reference station fails its test.")
+    elif not group.test.rank:
+        yield tr(
+            "{names}: too few reference stations to be tested. That they are stable is only "
+            "assumed, and the displacements are relative to them.",
+            names=names,
+        )
+    elif not group.congruent:
+        yield tr(
+            "No congruent group is left: {names} fail their test too (T = {value:.2f} against "
+            "{critical:.2f}). The displacements are only relative to them, and do not tell what "
+            "has moved.",
+            names=names,
+            value=group.test.statistic,
+            critical=group.test.critical,
+        )
+    elif _smallest(congruence, group):
+        yield tr(
+            "The stable group {names} is the smallest that can be tested, so it may pass by "
+            "chance or have moved as one. Add reference stations.",
+            names=names,
+        )
+    elif 2 * group.size < count:
+        yield tr(
+            "Only {size} of {count} reference stations are in the stable group. With so many "
+            "moved, any method can settle on the wrong ones.",
+            size=group.size,
+            count=count,
+        )
+
+
+def _rivals(congruence: Congruence) -> Iterator[str]:
+    for group in rivals(congruence):
+        yield tr(
+            "A rival group is congruent: {names}. The observations cannot tell which group is "
+            "at rest, and the displacements would differ with it.",
+            names=_names(congruence, group.members),
+        )
+
+
+def _disagreement(congruence: Congruence, serious: bool) -> Iterator[str]:
+    """It is serious where another method rejects half of the stable group."""
+    own, by_members = congruence.group, dict[bytes, list[str]]()
+    for method, group in congruence.groups.items():
+        by_members.setdefault(group.members.tobytes(), []).append(method)
+    for methods in by_members.values():
+        members = congruence.groups[methods[0]].members
+        grave = 2 * (own.members & ~members).sum() >= own.size
+        if (members != own.members).any() and grave == serious:
+            yield tr(
+                "The methods disagree on the stable group. By {methods} it is {names}: the "
+                "difference is {differing}.",
+                methods=", ".join(METHODS[method] for method in methods),
+                names=_names(congruence, members) or tr("empty"),
+                differing=_names(congruence, members != own.members),
+            )
+
+
+def _thin_comparisons(congruence: Congruence, comparisons: Sequence[Comparison]) -> Iterator[str]:
+    group, names = congruence.group, congruence.survey.calendar.names
+    trusted = group.congruent and not _smallest(congruence, group)
+    for comparison in comparisons:
+        changes, stable = comparison.changes, comparison.stable
+        pair = {"first": names[changes.epochs[0]], "second": names[changes.epochs[1]]}
+        if not comparison.shifts.determined.all():
+            loose = np.unique(changes.station[~comparison.shifts.determined])
+            yield tr(
+                "From {first} to {second} the stable stations do not hold the datum, so some "
+                "displacements of {names} cannot be given.",
+                names=_names(congruence, loose),
+                **pair,
+            )
+        elif trusted and changes.present.any() and stable.rank <= stable.active.sum(1).max():
+            yield tr(
+                "From {first} to {second} too few stable stations were observed to check "
+                "each other: {names}.",
+                names=_names(congruence, stable.present),
+                **pair,
+            )
+
+
+def _held(congruence: Congruence) -> Iterator[str]:
+    held = congruence.group.members & np.any([e.held for e in congruence.survey.epochs], 0)
+    if held.any():
+        yield tr(
+            "{names}: held fixed in the given coordinates, so their stability is assumed and not "
+            "tested. Compare free adjustments instead.",
+            names=_names(congruence, held),
+        )

@@ -1,0 +1,194 @@
+"""One epoch's coordinates and cofactors: adjusted free and cleared of outliers, or as given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..adjustment.diagnosis import row_problems
+from ..adjustment.equations import touched
+from ..adjustment.solving import solution_warnings
+from ..geodesy.frames import true_axes
+from ..geodesy.systems import GeocentricSystem, system
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import InputError, listing
+from ..network.language import tr
+from ..network.memory import require_memory
+from ..network.model import Kind, Network, Observations
+from ..network.progress import Progress, part
+from ..quality.cleaning import clean
+from .motions import blend_of, named_blend
+from .options import DeformOptions
+
+_LEAST_SIGMA = 1e-5
+"""Metres. It stands in for the sigma of a coordinate that was held fixed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """The n-by-3 arrays run over all stations of the job; `cofactors` over the `active` ones.
+
+    `blend` gives the motions that the epoch leaves free. `rows` are the observations that were
+    adjusted, with their sigmas, and None where the coordinates were given. `flagged` indexes the
+    job's observations that failed the outlier test; `rejected` and `tau` go with it.
+    """
+
+    name: str
+    coordinates: Floats
+    active: Flags
+    cofactors: Floats
+    blend: Floats
+    vtpv: float
+    dof: int
+    held: Flags
+    rows: Observations | None = None
+    on_ellipsoid: bool = False
+    factor: float = 1.0
+    """What the stated sigmas have been multiplied by."""
+    flagged: Ints = field(default_factory=lambda: np.zeros(0, int))
+    rejected: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    tau: Floats = field(default_factory=lambda: np.zeros(0))
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def column(self) -> Ints:
+        return numbered(self.active)
+
+    @property
+    def s0(self) -> float:
+        """NaN without redundancy, and for given coordinates."""
+        return np.sqrt(self.vtpv / self.dof) if self.dof and self.rows is not None else np.nan
+
+    def rescaled(self) -> Epoch:
+        """With sigmas that make its s0 one. Error-free data have no scale to take."""
+        if self.rows is None or not self.s0 > 1e-4:
+            return self
+        rows, cofactors = self.rows, self.cofactors * self.s0**2
+        rows = replace(rows, sigma=rows.sigma * self.s0)
+        return replace(self, cofactors=cofactors, rows=rows, vtpv=self.dof, factor=self.s0)
+
+
+def numbered(active: Flags) -> Ints:
+    """The place of each active coordinate among them all, else -1."""
+    return np.where(active, np.cumsum(active).reshape(active.shape) - 1, -1)
+
+
+def epoch_of(
+    network: Network, name: str, rows: Ints, options: DeformOptions, progress: Progress
+) -> Epoch:
+    """The epoch of these enabled `rows`."""
+    own = replace(network, observations=network.observations.take(rows), warnings=())
+    if own.observations.of_kind(Kind.CONTROL).all():
+        return _given(own, name, options.motions)
+    return _adjusted(own, name, rows, options, progress)
+
+
+def observed_part(network: Network) -> tuple[Network, Ints]:
+    """The network without control and without unobserved stations, and those that it keeps."""
+    rows = network.observations
+    kept = np.flatnonzero(touched(rows, rows.enabled, len(network.stations)))
+    place = np.full(len(network.stations), -1)
+    place[kept] = np.arange(len(kept))
+    stations, none = network.stations.take(kept), np.zeros((len(kept), 3), bool)
+    stations = replace(stations, fixed=none, datum=none, sigma=np.full(none.shape, np.nan))
+    return replace(network, stations=stations, observations=renumbered(rows, place)), kept
+
+
+def renumbered(rows: Observations, place: Ints) -> Observations:
+    """The rows with each station's index replaced by its `place`."""
+    place = np.append(place, -1)
+    return replace(rows, at=place[rows.at], to=place[rows.to], back=place[rows.back])
+
+
+def _adjusted(
+    network: Network, name: str, rows: Ints, options: DeformOptions, progress: Progress
+) -> Epoch:
+    own, kept = observed_part(network)
+    cleaned = clean(own, options.for_epoch(), part(progress, 0, 0.5))
+    solution, model = cleaned.solution, cleaned.solution.model
+    coordinates, active = network.stations.coordinates.copy(), np.zeros_like(network.stations.fixed)
+    coordinates[kept], active[kept] = solution.coordinates, model.unknown
+    motions = solution.normals.datum.motions[: model.coordinate_count]
+    used, tau = model.network.observations, cleaned.values.tau.copy()
+    for outlier in cleaned.outliers:
+        tau[outlier.rows] = outlier.values.tau
+    flagged = np.flatnonzero(cleaned.rejected | cleaned.suspect)
+    return Epoch(
+        name=name,
+        coordinates=coordinates,
+        active=active,
+        cofactors=solution.normals.dense(model.column[model.unknown], part(progress, 0.5, 1)),
+        blend=blend_of(model.frame, solution.point.state, model.unknown, motions),
+        vtpv=solution.vtpv,
+        dof=solution.dof,
+        held=np.zeros(len(active), bool),
+        rows=renumbered(used.take(np.flatnonzero(used.enabled)), kept),
+        on_ellipsoid=model.frame.name == "ellipsoidal",
+        flagged=rows[flagged],
+        rejected=cleaned.rejected[flagged],
+        tau=tau[flagged],
+        warnings=(*solution_warnings(solution), *cleaned.warnings),
+    )
+
+
+def _given(network: Network, name: str, motions: str) -> Epoch:
+    """Control rows state geocentric coordinates along x, y and z, all others along east, north
+    and up. Readers may add the `dof` and the `defect` of the adjustment that gave them.
+    """
+    _check_given(network)
+    order = np.lexsort((network.observations.component, network.observations.at))
+    rows, reference = network.observations.take(order), system(network.crs)
+    coordinates, active = network.stations.coordinates.copy(), np.zeros_like(network.stations.fixed)
+    coordinates[rows.at, rows.component], active[rows.at, rows.component] = rows.value, True
+    require_memory(32 * len(rows) ** 2, tr("Choose fewer stations."))
+    sigma = np.maximum(rows.sigma, _LEAST_SIGMA)
+    cofactors = (rows.correlation.toarray() + np.eye(len(rows))) * np.outer(sigma, sigma)
+    if isinstance(reference, GeocentricSystem):
+        axes = true_axes(reference.geodetic(coordinates[active.any(1)]))
+        blocks = cofactors.reshape(len(axes), 3, len(axes), 3)
+        turned = np.einsum("aij,ajbk,blk->aibl", axes, blocks, axes, optimize=True)
+        cofactors = turned.reshape(cofactors.shape)
+    held = np.isin(np.arange(len(active)), rows.at[rows.sigma < _LEAST_SIGMA])
+    dof, defect = (int(np.nan_to_num(rows.extra.get(key, [0])[0])) for key in ("dof", "defect"))
+    blend = named_blend(_motions_of(defect, active) if motions == "auto" else motions, active)
+    on_ellipsoid = reference.kind in ("geocentric", "geographic")
+    epoch = Epoch(name, coordinates, active, cofactors, blend, dof, dof, held, None, on_ellipsoid)
+    return replace(epoch, warnings=_given_warnings(network, held))
+
+
+def _motions_of(defect: int, active: Flags) -> str:
+    """What an adjustment of this defect has left free, erring towards more."""
+    beyond_shifts = defect - int(active.any(0).sum())
+    if beyond_shifts > 0 and active.all(1).any():
+        return {1: "rotation", 3: "rigid"}.get(beyond_shifts, "similarity")
+    return ("shift", "rotation", "similarity")[min(max(beyond_shifts, 0), 2)]
+
+
+def _check_given(network: Network) -> None:
+    rows = network.observations
+    key = 3 * rows.at + rows.component
+    twice, empty = np.bincount(key)[key] > 1, np.isnan(rows.value + rows.sigma)
+    if twice.any() or empty.any():
+        raise InputError(
+            tr("Each coordinate of an epoch must be given once, with its sigma."),
+            row_problems(network, twice, tr("is given more than once"))
+            + row_problems(network, empty, tr("has no value or no sigma")),
+            tr("Correct these rows."),
+        )
+
+
+def _given_warnings(network: Network, held: Flags) -> tuple[str, ...]:
+    rows, warnings = network.observations, []
+    first, second = rows.correlation.nonzero()
+    if (rows.at[first] == rows.at[second]).all():
+        warnings.append(
+            tr(
+                "No covariance between stations is given, so the tests are approximate. Compare "
+                "the observations themselves where you have them."
+            )
+        )
+    if held.any():
+        names = listing(network.stations.id[held])
+        warnings.append(tr("{names}: no variance is given, as for fixed stations.", names=names))
+    return tuple(warnings)

@@ -1,0 +1,54 @@
+"""Motions of the whole network, kept as blends of a similarity's so that epochs can share them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment.datum import similarity_motions
+from ..geodesy.frames import Frame
+from ..network.arrays import Flags, Floats
+
+_NAMED = ("none", "shift", "rotation", "rigid", "similarity")
+_DISTINCT = 1e-3
+"""Motions that differ by less are one: the earth's curvature alone tells them apart."""
+
+
+def candidates(frame: Frame, state: Floats, active: Flags) -> Floats:
+    """Shifts, rotation, scales and tilts (columns) of the `active` coordinates (rows)."""
+    points, turns = frame.geometry(state).tangent()
+    motions = similarity_motions(points, active)[0]
+    return np.asarray((motions if turns is None else turns @ motions)[active])
+
+
+def blend_of(frame: Frame, state: Floats, active: Flags, motions: Floats) -> Floats:
+    """The blend of the candidates that gives an adjustment's free `motions`."""
+    blend = np.linalg.lstsq(candidates(frame, state, active), motions, rcond=1e-6)[0]
+    return np.asarray(np.linalg.qr(blend)[0])
+
+
+def named_blend(name: str, active: Flags) -> Floats:
+    """The blend for a choice of the option `motions`. Only a spatial network can tilt."""
+    unit, level = np.eye(8), _NAMED.index(name)
+    plane, spatial = bool(active[:, 0].any()), bool(active.all(1).any())
+    scale = unit[4] + spatial * unit[5]
+    motions = np.array([*unit[:4], unit[6], unit[7], scale])
+    from_level = np.array([1, 1, 1, 2, 3, 3, 4])
+    return motions[(from_level <= level) & [True, True, True, plane, spatial, spatial, plane]].T
+
+
+def distinct(motions: Floats) -> Floats:
+    """An orthonormal basis of motions of size about 1, some of which repeat or vanish."""
+    if not motions.size:
+        return np.zeros((len(motions), 0))
+    basis, sizes, _ = np.linalg.svd(motions, full_matrices=False)
+    return np.asarray(basis[:, sizes > _DISTINCT * np.sqrt(len(motions))])
+
+
+def split(motions: Floats) -> tuple[Floats, Floats]:
+    """Blends of orthonormal motions that move these rows (scaled to 1), and those that do not."""
+    padded = np.r_[motions, np.zeros((motions.shape[1],) * 2)]
+    if not padded.size:
+        return np.zeros((0, 0)), np.zeros((0, 0))
+    _, sizes, blends = np.linalg.svd(padded, full_matrices=False)
+    moving = sizes > 1e-7
+    return blends[moving].T / sizes[moving], blends[~moving].T

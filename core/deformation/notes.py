@@ -1,0 +1,93 @@
+"""What the user should know besides the doubts: whatever was left out, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..network.errors import counted, listing
+from ..network.language import tr
+from ..network.model import Kind
+from ..network.tables import Table
+from .survey import Survey
+
+
+def input_notes(survey: Survey) -> Iterator[str]:
+    yield from survey.network.warnings
+    yield from _of_epochs(survey)
+    yield from _outliers(survey)
+    yield from _absent(survey)
+    yield from _control(survey)
+    dates = survey.calendar.dates
+    if survey.calendar.dated and (dates[1:] < dates[:-1]).any():
+        yield tr("The epochs are not in the order of their dates, so settlement may read as heave.")
+    if np.isinf(survey.level(range(len(dates))).dof) and not survey.options.apriori:
+        yield tr("The tests take the stated sigmas on trust: no residuals are there to check them.")
+
+
+def model_notes(survey: Survey, kinematics: Table, moving: np.ndarray) -> Iterator[str]:
+    """`moving` are the stations that should have had a model."""
+    ids = survey.network.stations.id[moving]
+    lacking = ids[~np.isin(ids, kinematics.data.get("id", []))]
+    if len(lacking):
+        yield tr("{names}: too few epochs for the movement model.", names=listing(lacking))
+    if len(kinematics) and (kinematics["fits"] == 0).any():
+        yield tr(
+            "{names}: the movement model does not fit, so its terms are averages and their "
+            "confidence regions are too small.",
+            names=listing(dict.fromkeys(kinematics["id"][kinematics["fits"] == 0].tolist())),
+        )
+
+
+def _of_epochs(survey: Survey) -> Iterator[str]:
+    names: dict[str, list[str]] = {}
+    for epoch in survey.epochs:
+        for warning in epoch.warnings:
+            names.setdefault(warning, []).append(epoch.name)
+    for warning, epochs in names.items():
+        yield tr("Epoch {name}: {text}", name=listing(epochs), text=warning)
+
+
+def _outliers(survey: Survey) -> Iterator[str]:
+    network = survey.network
+    for epoch in survey.epochs:
+        rejected, kept = (
+            listing(map(network.describe, epoch.flagged[rows]))
+            for rows in (epoch.rejected, ~epoch.rejected)
+        )
+        if rejected:
+            yield tr("Epoch {name}: rejected as outliers: {rows}.", name=epoch.name, rows=rejected)
+        if kept:
+            yield tr(
+                "Epoch {name}: suspect, but still in use: {rows}. A blunder can look like a "
+                "movement.",
+                name=epoch.name,
+                rows=kept,
+            )
+
+
+def _absent(survey: Survey) -> Iterator[str]:
+    ids, seen = survey.network.stations.id, survey.active.any(2)
+    if not seen.any(0).all():
+        never = ids[~seen.any(0)]
+        count = counted(len(never), "station")
+        yield tr("No observation reaches {count}: {names}.", count=count, names=listing(never))
+    for name, present in zip(survey.calendar.names, seen):
+        missing = listing(ids[seen.any(0) & ~present])
+        if missing:
+            yield tr("Not observed in the epoch {name}: {names}.", name=name, names=missing)
+
+
+def _control(survey: Survey) -> Iterator[str]:
+    stations, rows = survey.network.stations, survey.network.observations
+    adjusted = [epoch.name for epoch in survey.epochs if epoch.rows is not None]
+    observed = rows.enabled & rows.of_kind(Kind.CONTROL) & np.isin(survey.calendar.labels, adjusted)
+    control = stations.fixed.any(1) | np.isfinite(stations.sigma).any(1)
+    control[rows.at[observed]] = True
+    if adjusted and control.any():
+        yield tr(
+            "{names}: control is not held here. Each epoch is adjusted free, and every station "
+            "is tested.",
+            names=listing(stations.id[control]),
+        )

@@ -1,0 +1,146 @@
+"""The choices of a deformation analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import ClassVar
+
+from ..adjustment.options import ModelOptions
+from ..network.language import tr
+from ..network.options import option
+from ..quality.options import SearchOptions
+
+METHODS = {
+    "hannover": tr("Hannover (θ²)"),
+    "karlsruhe": tr("Karlsruhe"),
+    "iwst": tr("IWST"),
+    "las": tr("Least absolute sum"),
+    "consensus": tr("Consensus"),
+}
+_LIMITS = (1e-3, 1e7)
+
+
+@dataclass(frozen=True)
+class DeformOptions(ModelOptions):
+    """Which epochs are compared, and how. Each epoch is adjusted free, so there is no datum."""
+
+    datum: ClassVar[str] = "free"  # type: ignore[misc]
+    method: str = option(
+        "hannover",
+        "Method",
+        "How the stable stations are found. The other methods are run too, as a check.",
+        choices=METHODS,
+    )
+    epochs: tuple[str, ...] = option(
+        (),
+        "Epochs",
+        "The epochs to compare, the earliest first. Empty: all, by date if their names are dates, "
+        "else in the order of the input.",
+    )
+    rescale: bool = option(
+        False,
+        "Rescale each epoch",
+        "Multiply each epoch's sigmas by its own s0. This is the remedy when the variance test "
+        "fails.",
+    )
+    reference: tuple[str, ...] = option(
+        (),
+        "Reference stations",
+        "The stations that may be stable. Empty: those whose role is reference, else all that "
+        "are not object stations.",
+        section="Comparison",
+    )
+    motions: str = option(
+        "auto",
+        "Ignored motions",
+        "Motions of the whole network that do not count as deformation. Those that an epoch's "
+        "observations leave free are always ignored. Automatic adds a shift for given coordinates.",
+        choices={
+            "auto": "Automatic",
+            "none": "None: given coordinates share one datum",
+            "shift": "Shift",
+            "rotation": "Shift and rotation about the vertical",
+            "rigid": "Shift and every rotation",
+            "similarity": "Shift, every rotation and scale",
+        },
+        section="Comparison",
+    )
+    warning_limit: float | None = option(
+        None,
+        "Warning limit",
+        "Stations displaced by this much or more are marked.",
+        unit="mm",
+        limits=_LIMITS,
+        section="Comparison",
+    )
+    alarm_limit: float | None = option(
+        None,
+        "Alarm limit",
+        "Stations displaced by this much or more are marked more strongly.",
+        unit="mm",
+        limits=_LIMITS,
+        section="Comparison",
+    )
+    dates: tuple[str, ...] = option(
+        (),
+        "Dates",
+        "A date for each epoch, such as 2024-05-17, where their names are not dates. Velocities "
+        "need dates.",
+        section="Movement models",
+    )
+    acceleration: bool = option(
+        False,
+        "Acceleration",
+        "Fit and test an acceleration beside each station's velocity.",
+        section="Movement models",
+    )
+    driver: str = option(
+        "",
+        "Driver column",
+        "A numeric column of the observations, such as the reservoir level. Each station's "
+        "response to its mean in each epoch is fitted and tested.",
+        section="Movement models",
+    )
+    driver_values: tuple[str, ...] = option(
+        (),
+        "Driver values",
+        "The driver's value in each epoch, instead of a column.",
+        section="Movement models",
+    )
+    strain: bool = option(
+        False,
+        "Strain",
+        "Fit and test the shift, rotation, strain and tilt of the block and of each triangle.",
+        section="Movement models",
+    )
+    block: tuple[str, ...] = option(
+        (),
+        "Stations of the block",
+        "Empty: the object stations, or without roles all that are not stable.",
+        section="Movement models",
+    )
+    power: float = option(
+        0.8,
+        "Power",
+        "The probability of finding a displacement of the smallest detectable size.",
+        limits=(0.5, 0.9999),
+        section="Statistics",
+    )
+    snoop: bool = option(
+        True,
+        "Clear each epoch of outliers",
+        "Reject them by Pope's test, which does not trust the scale of the stated sigmas. "
+        "Without it they are only listed.",
+        section="Outliers",
+    )
+    alpha: float = option(
+        0.01,
+        "Level of the outlier test",
+        "The probability that it flags any observation of an epoch without blunders.",
+        limits=(1e-9, 0.5),
+        section="Outliers",
+    )
+
+    def for_epoch(self) -> SearchOptions:
+        model = {field.name: getattr(self, field.name) for field in fields(ModelOptions)}
+        return SearchOptions(**model, snoop=self.snoop, test="tau", alpha=self.alpha)

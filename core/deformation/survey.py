@@ -1,0 +1,219 @@
+"""All epochs of a job in one frame, with the test of their variance factors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.special import fdtri
+
+from ..adjustment.equations import determines, touched
+from ..geodesy.frames import EllipsoidFrame, Frame
+from ..geodesy.systems import EarthSystem, system
+from ..network.arrays import Flags, Floats
+from ..network.errors import CancelledError, InputError, NirengiError, OptionError, listing
+from ..network.language import tr
+from ..network.memory import require_memory
+from ..network.model import Network
+from ..network.progress import Progress, part
+from ..network.tables import Places
+from .calendar import Calendar, calendar_of
+from .changes import Changes
+from .epochs import Epoch, epoch_of
+from .motions import candidates, distinct, named_blend
+from .options import DeformOptions
+from .testing import Level
+
+_ERROR_FREE = 1e-8
+"""A variance factor under which only the rounding of computed data would be tested."""
+
+
+@dataclass(frozen=True)
+class VarianceTest:
+    """The larger variance factor over the smaller, of the two epochs that agree worst."""
+
+    larger: Epoch
+    smaller: Epoch
+    ratio: float
+    critical: float
+
+    @property
+    def passed(self) -> bool:
+        return self.ratio <= self.critical
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`network` has each coordinate as it was first adjusted."""
+
+    network: Network
+    options: DeformOptions
+    calendar: Calendar
+    epochs: tuple[Epoch, ...]
+    variances: VarianceTest | None
+    rescaled: bool
+
+    @property
+    def confidence(self) -> float:
+        return _confidence(self.network, self.options)
+
+    @cached_property
+    def frame(self) -> Frame:
+        reference = system(self.network.crs)
+        if isinstance(reference, EarthSystem) and any(e.on_ellipsoid for e in self.epochs):
+            return EllipsoidFrame(reference, self.options.refraction)
+        return Frame(reference)
+
+    @cached_property
+    def active(self) -> Flags:
+        """By epoch, station and axis."""
+        return np.array([epoch.active for epoch in self.epochs])
+
+    @cached_property
+    def state(self) -> Floats:
+        return self.entered(self.network.stations.coordinates)
+
+    @cached_property
+    def points(self) -> Floats:
+        """Cartesian coordinates with z up; NaN where unknown."""
+        return self.frame.geometry(self.state).tangent()[0]
+
+    @cached_property
+    def map(self) -> tuple[Places, str]:
+        return self.frame.system.places(self.network.stations.coordinates)
+
+    @cached_property
+    def reference(self) -> Flags:
+        """The stations that may be stable."""
+        role = self.network.stations.role
+        if self.options.reference:
+            return self.named(self.options.reference)
+        return np.asarray(role == "reference" if (role == "reference").any() else role != "object")
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        """Each epoch against the first, then against the one before."""
+        later = range(1, len(self.epochs))
+        return [(0, k) for k in later] + [(k - 1, k) for k in later[1:]]
+
+    def named(self, ids: Sequence[str]) -> Flags:
+        unknown = sorted(set(ids) - set(self.network.stations.id.tolist()))
+        if unknown:
+            message = tr("There is no station {names}.", names=listing(unknown))
+            raise OptionError(message, remedy=tr("Write the ids as the stations have them."))
+        return np.isin(self.network.stations.id, ids)
+
+    def entered(self, coordinates: Floats) -> Floats:
+        """The frame's state. The ellipsoid needs a height even where nobody knows it."""
+        state = self.frame.enter(coordinates)
+        if self.frame.name == "ellipsoidal":
+            known = np.isfinite(state[:, 2])
+            state[~known, 2] = state[known, 2].mean() if known.any() else 0.0
+        return state
+
+    def level(self, epochs: Sequence[int]) -> Level:
+        """The pooled variance factor of these epochs."""
+        chosen, alpha = [self.epochs[k] for k in epochs], 1 - self.confidence
+        vtpv, dof = sum(e.vtpv for e in chosen), sum(e.dof for e in chosen)
+        if self.options.apriori or self.network.apriori or vtpv <= _ERROR_FREE * dof:
+            return Level(1.0, np.inf, alpha)
+        return Level(vtpv / dof, dof, alpha)
+
+    def changes(self, first: int, second: int) -> Changes:
+        """The motions are taken midway between the epochs, where a finite rotation is linear."""
+        pair = self.epochs[first], self.epochs[second]
+        active = pair[0].active & pair[1].active
+        earlier, later = (
+            np.nan_to_num(self.frame.offsets(self.entered(e.coordinates), self.state)) for e in pair
+        )
+        midway = self.frame.move(self.state, (earlier + later) / 2 * active)
+        asked = named_blend(self.options.motions.replace("auto", "none"), active)
+        blend = np.hstack([pair[0].blend, pair[1].blend, asked])
+        motions = distinct(candidates(self.frame, midway, active) @ blend)
+        cofactors = _on(pair[0], active) + _on(pair[1], active)
+        level = self.level((first, second))
+        return Changes(
+            (first, second), active, (later - earlier)[active], cofactors, motions, level
+        )
+
+
+def survey_of(network: Network, options: DeformOptions, progress: Progress) -> Survey:
+    """Adjust the epochs in turn, each starting from the coordinates that the earlier ones gave."""
+    calendar = calendar_of(network, options.epochs, options.dates)
+    _check_memory(network, calendar)
+    epochs, seen = [], np.zeros_like(network.stations.fixed)
+    for done, name in enumerate(calendar.names):
+        now = part(progress, done / len(calendar.names), (done + 1) / len(calendar.names))
+        epoch = _epoch(network, calendar, name, options, now)
+        new = epoch.active & ~seen
+        if system(network.crs).kind == "geocentric":
+            new = new.any(1)[:, None]
+        coordinates = np.where(new, epoch.coordinates, network.stations.coordinates)
+        network, seen = network.with_stations(coordinates=coordinates), seen | epoch.active
+        epochs.append(epoch)
+    _check_common(epochs)
+    test = _variance_test(epochs, 1 - _confidence(network, options))
+    # Given covariances are absolute, so a pooled factor must not scale them.
+    rescaled = options.rescale or any(epoch.rows is None for epoch in epochs)
+    scaled = tuple(epoch.rescaled() if rescaled else epoch for epoch in epochs)
+    return Survey(network, options, calendar, scaled, test, rescaled)
+
+
+def _confidence(network: Network, options: DeformOptions) -> float:
+    return options.confidence or network.confidence or 0.95
+
+
+def _on(epoch: Epoch, active: Flags) -> Floats:
+    columns = epoch.column[active]
+    whole = len(columns) == len(epoch.cofactors)
+    return epoch.cofactors if whole else epoch.cofactors[np.ix_(columns, columns)]
+
+
+def _epoch(
+    network: Network, calendar: Calendar, name: str, options: DeformOptions, progress: Progress
+) -> Epoch:
+    rows = np.flatnonzero(network.observations.enabled & (calendar.labels == name))
+    try:
+        return epoch_of(network, name, rows, options, progress)
+    except CancelledError:
+        raise
+    except NirengiError as error:
+        error.message = tr("Epoch {name}: {text}", name=name, text=error.message)
+        raise
+
+
+def _check_memory(network: Network, calendar: Calendar) -> None:
+    """Each epoch keeps one dense matrix, and each of its two comparisons up to four."""
+    rows = network.observations
+    used = rows.enabled & np.isin(calendar.labels, calendar.names)
+    axes = determines(rows)[used].any(0).sum()
+    size = float(axes * touched(rows, used, len(network.stations)).sum())
+    matrices = 9 * len(calendar.names) - 6
+    require_memory(8 * matrices * size**2, tr("Compare fewer epochs or fewer stations."))
+
+
+def _check_common(epochs: Sequence[Epoch]) -> None:
+    apart = [e.name for e in epochs[1:] if not (e.active & epochs[0].active).any()]
+    if apart:
+        raise InputError(
+            tr(
+                "The epoch {first} shares no coordinate of any station with {names}.",
+                first=epochs[0].name,
+                names=listing(apart),
+            ),
+            remedy=tr("Check the stations' ids, or choose other epochs (--epochs)."),
+        )
+
+
+def _variance_test(epochs: Sequence[Epoch], alpha: float) -> VarianceTest | None:
+    """Two-sided F tests of all pairs, which share the level."""
+    ranked = sorted((e for e in epochs if e.s0**2 > _ERROR_FREE), key=lambda e: -e.s0)
+    pairs = list(combinations(ranked, 2))
+    tests = [
+        VarianceTest(a, b, (a.s0 / b.s0) ** 2, fdtri(a.dof, b.dof, 1 - alpha / 2 / len(pairs)))
+        for a, b in pairs
+    ]
+    return max(tests, key=lambda test: test.ratio / test.critical, default=None)

@@ -1,0 +1,131 @@
+"""The summary of a deformation analysis, and its verdict in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..network.errors import counted, listing
+from ..network.language import tr
+from ..network.tables import Finding, Table
+from ..network.units import MM
+from .congruence import Congruence
+from .doubts import variance_text
+from .options import METHODS
+from .survey import Survey
+
+
+def summary_values(
+    congruence: Congruence, stations: Table, doubts: Sequence[str]
+) -> dict[str, Any]:
+    survey, group = congruence.survey, congruence.group
+    names, test = survey.calendar.names, survey.variances
+    level, shared = survey.level(range(len(names))), survey.active.sum(0) > 1
+    kinds = np.unique((2 * shared[:, :2].any(1) + shared[:, 2])[shared.any(1)])
+    members = listing(survey.network.stations.id[group.members], most=40)
+    return {
+        "epochs": ", ".join(names),
+        "first_epoch": names[0],
+        "last_epoch": names[-1],
+        "stations": shared.any(1).sum(),
+        "dimension": f"{kinds[0]}D" if len(kinds) == 1 else "mixed",
+        "method": METHODS[survey.options.method],
+        "confidence": survey.confidence,
+        "stable": members if group.congruent else "",
+        "datum": members,
+        "doubtful": bool(doubts),
+        "doubts": " ".join(doubts),
+        "moved": (stations["moved"] == 1).sum(),
+        "s0": np.sqrt(level.variance) if np.isfinite(level.dof) else np.nan,
+        "dof": level.dof,
+        "variance_ratio": test.ratio if test else np.nan,
+        "variance_critical": test.critical if test else np.nan,
+        "variance_passed": test.passed if test else np.nan,
+        "rescaled": any(epoch.factor != 1 for epoch in survey.epochs),
+    }
+
+
+def findings(
+    congruence: Congruence, stations: Table, displacements: Table, doubts: Sequence[str]
+) -> tuple[Finding, ...]:
+    return (
+        *_variances(congruence.survey),
+        _group(congruence, bool(doubts)),
+        *_movement(stations, displacements, bool(doubts)),
+        *_limits(displacements),
+    )
+
+
+def _variances(survey: Survey) -> Iterator[Finding]:
+    if survey.variances is None:
+        return
+    figures = variance_text(survey)
+    if survey.variances.passed:
+        yield Finding(tr("Variance test passed: {figures}", figures=figures), True)
+    elif survey.rescaled:
+        yield Finding(tr("Each epoch was rescaled by its own s0, since {figures}", figures=figures))
+    else:
+        text = tr("Variance test failed: {figures} Rescale the epochs.", figures=figures)
+        yield Finding(text, False)
+
+
+def _group(congruence: Congruence, doubtful: bool) -> Finding:
+    group = congruence.group
+    if not group.congruent:
+        return Finding(tr("No stable group is confirmed. Read the warnings."), False)
+    values = {
+        "names": listing(congruence.survey.network.stations.id[group.members]),
+        "value": group.test.statistic,
+        "critical": group.test.critical,
+    }
+    if doubtful:
+        text = tr(
+            "The stable group is doubtful: {names} (T = {value:.2f} against {critical:.2f}). "
+            "Read the warnings.",
+            **values,
+        )
+        return Finding(text, False)
+    return Finding(tr("Stable: {names} (T = {value:.2f} against {critical:.2f}).", **values), True)
+
+
+def _movement(stations: Table, displacements: Table, doubtful: bool) -> Iterator[Finding]:
+    moved = stations["id"][stations["moved"] == 1]
+    if len(moved):
+        row = np.nanargmax(np.where(displacements["moved"] == 1, displacements["d"], np.nan))
+        text = tr(
+            "{count} moved: {names}. The largest displacement is {size:.1f} mm at {name}, from "
+            "{first} to {second}.",
+            count=counted(len(moved), "station"),
+            names=listing(moved),
+            size=displacements["d"][row] / MM,
+            name=displacements["id"][row],
+            first=displacements["from"][row],
+            second=displacements["to"][row],
+        )
+        yield Finding(text, False)
+    elif np.isfinite(displacements["detectable"]).any():
+        size = np.nanmax(displacements["detectable"]) / MM
+        text = tr("No movement is proven. Up to {size:.1f} mm could go unnoticed.", size=size)
+        yield Finding(text, None if doubtful else True)
+    close = set(displacements["id"][displacements["status"] == "borderline"]) - set(moved)
+    if close:
+        text = tr("Borderline, to be watched: {names}.", names=listing(sorted(close)))
+        yield Finding(text)
+
+
+def _limits(displacements: Table) -> Iterator[Finding]:
+    if "limit" not in displacements.data:
+        return
+    alarm, warning = (
+        dict.fromkeys(displacements["id"][displacements["limit"] == name].tolist())
+        for name in ("alarm", "warning")
+    )
+    warned = [name for name in warning if name not in alarm]
+    if alarm:
+        yield Finding(tr("The alarm limit is reached at {names}.", names=listing(alarm)), False)
+    if warned:
+        yield Finding(tr("The warning limit is reached at {names}.", names=listing(warned)), False)
+    if not alarm and not warned:
+        yield Finding(tr("No displacement reaches a limit."), True)

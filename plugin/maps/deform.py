@@ -1,0 +1,269 @@
+"""The deformation map: what is stable, what has moved, and how far beyond its confidence region.
+
+Layers hold every comparison, and their styles draw one epoch: that of an atlas page (its field
+`to`), else the one in the variable `nirengi_epoch`, else the temporal controller's, else the last.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeatureRenderer,
+    QgsPalLayerSettings,
+    QgsRendererCategory,
+    QgsSymbol,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.network.language import tr
+from ...core.network.tables import Result, Table
+from ...core.report.shapes import round_number
+from . import palette, shapes, styles
+from .layer import MapLayer, only
+
+EPOCH_VARIABLE = "nirengi_epoch"
+_ASKED = f"coalesce(attribute(@atlas_feature, 'to'), @{EPOCH_VARIABLE}, '')"
+_WHEN = ("from", "to", "since_first", "since_last", "latest", "date", "until")
+_ELLIPSE = ("confidence_a", "confidence_b", "ellipse_azimuth")
+_SIGNED = "replace(format_number({}, {}), '-', '−')"
+
+Classes = Mapping[str, tuple[str, QgsSymbol]]
+
+
+def layers(result: Result) -> list[MapLayer]:
+    table, level = result["displacements"], 100 * result.figure("confidence")
+    moving = table.take(~np.isin(table["status"], ("stable", "untested")))
+    found = [
+        _statuses(table, len(result["stations"])),
+        _stations(result["stations"]),
+        *_limits(result),
+        *_since_first(moving.take(moving["since_first"]), level),
+        *(_since_last(moving, level) if len(result["epochs"]) > 2 else ()),
+        *_velocities(result.tables.get("kinematics"), level),
+        *_strain(result.tables.get("strain")),
+        *_contours(result.tables.get("contours")),
+    ]
+    return [replace(layer, dated="until" in layer.table.data) for layer in found]
+
+
+def shown(table: Table, since: str = "since_first") -> str:
+    """An expression for the rows of the epoch on show. '#' keeps 1 and 01 from being equal."""
+    in_time = ""
+    if "until" in table.data:
+        in_time = (
+            'WHEN @map_end_time IS NOT NULL THEN to_datetime("date") < @map_end_time AND '
+            '("latest" OR to_datetime("until") >= @map_end_time) '
+        )
+    asked = f"WHEN length({_ASKED}) > 0 THEN concat('#', \"to\") = concat('#', {_ASKED})"
+    epoch = f'CASE {asked} {in_time}ELSE "latest" END'
+    return f'("{since}" AND {epoch})'
+
+
+def _by_epoch(
+    table: Table, name: str, classes: Classes, since: str = "since_first"
+) -> QgsFeatureRenderer:
+    style = styles.categorised(table, name, classes)
+    style.setClassAttribute(f"CASE WHEN {shown(table, since)} THEN {styles.column(name)} END")
+    return style
+
+
+def _where(condition: str, symbol: QgsSymbol) -> QgsFeatureRenderer:
+    category = QgsRendererCategory(1, symbol.clone(), "")
+    return QgsCategorizedSymbolRenderer(f"CASE WHEN {condition} THEN 1 END", [category])
+
+
+def _statuses(table: Table, count: int) -> MapLayer:
+    scale = styles.crowding(count)
+    large, small = 4.2 * max(scale, 0.6), 2.2 * scale
+    classes = {
+        "moved": (tr("Moved"), styles.marker(palette.VERMILION, "circle", small)),
+        "borderline": (tr("Borderline"), styles.marker(palette.ORANGE, "diamond", 1.3 * small)),
+        "stable": (tr("Stable"), styles.marker(palette.BLACK, "equilateral_triangle", large)),
+        "datum": (
+            tr("Taken as stable, unproven"),
+            styles.marker(palette.YELLOW, "equilateral_triangle", large),
+        ),
+        "unmoved": (tr("No movement proven"), styles.marker(palette.WHITE, "circle", small)),
+        "untested": (tr("Untested"), styles.marker(palette.PURPLE, "square", small)),
+    }
+    return MapLayer("displacements", tr("Stations"), table, _by_epoch(table, "status", classes))
+
+
+def _stations(table: Table) -> MapLayer:
+    """The names, and a small cross that shows where the epoch on show has no figure."""
+    scale = styles.crowding(len(table))
+    cross = styles.single(styles.marker(palette.GREY, "cross2", 1.3 * scale, palette.GREY))
+    labels = styles.names(size=6 + 2.5 * scale, where=styles.zoomed_in(table))
+    return MapLayer("stations", tr("Not compared in this epoch"), table, cross, labels)
+
+
+def _limits(result: Result) -> Iterator[MapLayer]:
+    table = result["displacements"]
+    if "limit" not in table.data:
+        return
+    table = only(
+        table.take(table["since_first"] & (table["limit"] != "")), "id", "d", "limit", *_WHEN
+    )
+    alarm, warning = (
+        getattr(result.options, f"{name}_limit") or 0 for name in ("alarm", "warning")
+    )
+    classes = {
+        "alarm": (
+            tr("Alarm: {limit:g} mm or more", limit=alarm),
+            styles.marker(palette.PURPLE, "square", 4.6, palette.BLACK),
+        ),
+        "warning": (
+            tr("Warning: {limit:g} mm or more", limit=warning),
+            styles.marker(palette.YELLOW, "circle", 4.6, palette.BLACK),
+        ),
+    }
+    if len(table):
+        yield MapLayer("limits", tr("Limits"), table, _by_epoch(table, "limit", classes))
+
+
+def _arrow_classes(strong: str, label: str) -> Classes:
+    return {
+        "moved": (label, styles.arrow(strong, 0.55)),
+        "borderline": (tr("Borderline"), styles.arrow(palette.ORANGE, 0.35)),
+        "unmoved": (tr("Not significant"), styles.arrow(palette.GREY, 0.3)),
+        "datum": (tr("Taken as stable, unproven"), styles.arrow(palette.GREY, 0.3, "dot")),
+    }
+
+
+def _since_first(table: Table, level: float) -> Iterator[MapLayer]:
+    titles = (
+        tr("Displacement in plan"),
+        tr("Confidence ellipses, {level:g} %", level=level),
+        tr("Settlement and heave"),
+        tr("Height intervals, {level:g} %", level=level),
+    )
+    return _shifts(table, "", titles, "since_first")
+
+
+def _since_last(table: Table, level: float) -> Iterator[MapLayer]:
+    titles = (
+        tr("Displacement since the epoch before"),
+        tr("Its confidence ellipses, {level:g} %", level=level),
+        tr("Height change since the epoch before"),
+        tr("Its height intervals, {level:g} %", level=level),
+    )
+    found = _shifts(table.take(table["since_last"]), "last_", titles, "since_last")
+    return (replace(layer, visible=False) for layer in found)
+
+
+def _shifts(table: Table, prefix: str, titles: tuple[str, ...], since: str) -> Iterator[MapLayer]:
+    """Each region lies about its station, so an arrow that leaves it is significant."""
+    scale = styles.crowding(len(np.unique(table["id"])))
+
+    def layer(name: str, title: str, shape: shapes.Shape, classes: Classes) -> MapLayer:
+        rows = only(table, "id", "status", *shape.needs, *_WHEN)
+        return MapLayer(
+            prefix + name, title, rows, _by_epoch(rows, "status", classes, since), shape=shape
+        )
+
+    def region(name: str, title: str, shape: shapes.Shape, symbol: QgsSymbol) -> MapLayer:
+        rows = only(table, "id", *shape.needs, *_WHEN)
+        style = _where(shown(rows, since), symbol)
+        return MapLayer(prefix + name, title, rows, style, shape=shape)
+
+    plan, outline = shapes.arrow("d_east", "d_north"), styles.area(palette.GREEN, 0.12, 0.3 * scale)
+    yield layer("arrows", titles[0], plan, _arrow_classes(palette.VERMILION, tr("Significant")))
+    yield region("ellipses", titles[1], shapes.ellipse(*_ELLIPSE), outline)
+    classes = _arrow_classes(palette.BLUE, tr("Significant; settlement points south"))
+    rises = layer("rises", titles[2], shapes.rise("d_height"), classes)
+    if "d_east" not in table.data:
+        text = _SIGNED.format('"d_height"', 1)
+        rises = replace(rises, labels=_at_tip(f"CASE WHEN {shown(table, since)} THEN {text} END"))
+    yield rises
+    bar = styles.bar(palette.GREEN, 0.4 * scale)
+    yield region("intervals", titles[3], shapes.bar("confidence_height"), bar)
+
+
+def _at_tip(expression: str) -> QgsVectorLayerSimpleLabeling:
+    labels = styles.names(size=7)
+    settings = labels.settings()
+    text = settings.format()
+    text.setColor(QColor(palette.BLUE))
+    settings.setFormat(text)
+    settings.fieldName, settings.priority = expression, 4
+    settings.geometryGenerator, settings.geometryGeneratorEnabled = "end_point($geometry)", True
+    settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    labels.setSettings(settings)
+    return labels
+
+
+def _velocities(table: Table | None, level: float) -> Iterator[MapLayer]:
+    if table is None:
+        return
+    rows = table.take(table["term"] == "velocity")
+    style = styles.flagged(
+        "significant",
+        (tr("Significant"), styles.arrow(palette.PURPLE, 0.5)),
+        (tr("Not significant"), styles.arrow(palette.GREY, 0.3)),
+        (tr("Untested"), styles.arrow(palette.GREY, 0.3, "dot")),
+    )
+    outline = styles.single(styles.area(palette.PURPLE, 0.1, 0.25))
+    for name, title, shape, look in (
+        ("velocities", tr("Velocity in plan, one year"), shapes.arrow("east", "north"), style),
+        (
+            "velocity_ellipses",
+            tr("Velocity ellipses, {level:g} %", level=level),
+            shapes.ellipse(*_ELLIPSE),
+            outline,
+        ),
+        ("height_rates", tr("Velocity in height, one year"), shapes.rise("height"), style),
+    ):
+        own = only(rows, "id", "significant", "fits", *shape.needs)
+        yield MapLayer(name, title, own, look, shape=shape, visible=False)
+
+
+def _strain(table: Table | None) -> Iterator[MapLayer]:
+    """Each arm of a cross is the change of one round length along a principal axis."""
+    if table is None or "e_max" not in table.data or table.places is None:
+        return
+    table = table.take((table["kind"] == "triangle") & (table["strained"] == 1))
+    if not len(table):
+        return
+    length = round_number(float(np.median(table["size"])))
+    arms = table.take(np.repeat(np.arange(len(table)), 4))
+    quarter = np.tile(np.arange(4), len(table))
+    strain, azimuth = (
+        np.where(quarter % 2, arms["e_min"], arms["e_max"]),
+        arms["azimuth"] + quarter * np.pi / 2,
+    )
+    reach = length * np.abs(strain)
+    drawn = {"d_east": reach * np.sin(azimuth), "d_north": reach * np.cos(azimuth)}
+    arms = only(arms, "members", "e_max", "e_min", *_WHEN)
+    kind = np.where(strain > 0, "extension", "compression")
+    arms = replace(arms, data={**arms.data, **drawn, "kind": kind})
+    classes = {
+        "extension": (tr("Extension"), styles.arrow(palette.SKY, 0.35)),
+        "compression": (tr("Compression"), styles.line(palette.BLACK, 0.7)),
+    }
+    title = tr("Significant strain over {length:g} m", length=length)
+    shape = shapes.arrow("d_east", "d_north")
+    yield MapLayer("strain_crosses", title, arms, _by_epoch(arms, "kind", classes), shape=shape)
+
+
+def _contours(table: Table | None) -> Iterator[MapLayer]:
+    if table is None:
+        return
+    text = _SIGNED.format(
+        '"d_height"', int((table["d_height"].round(3) != table["d_height"].round(4)).any())
+    )
+    labels = styles.names(size=6.5)
+    settings = labels.settings()
+    settings.fieldName = f'CASE WHEN "labelled" AND {shown(table)} THEN {text} END'
+    settings.placement, settings.priority, settings.dist = QgsPalLayerSettings.Placement.Line, 1, 0
+    look = settings.format()
+    look.setColor(QColor(palette.GREY).darker(130))
+    settings.setFormat(look)
+    labels.setSettings(settings)
+    style = _where(shown(table), styles.line(palette.SKY, 0.25))
+    yield MapLayer("contours", tr("Settlement contours (mm)"), table, style, labels, visible=True)
