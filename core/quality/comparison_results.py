@@ -36,6 +36,7 @@ MODELS = TableSpec(
             replace(adjusted.SUMMARY[name], brief=False)
             for name in ("dimension", "stations", "observations", "unknowns")
         ),
+        Column("coordinates", COUNT, "Coordinates", "Those that it determines or holds"),
         replace(adjusted.SUMMARY["defect"], label="d"),
         replace(adjusted.SUMMARY["dof"], label="f"),
         replace(adjusted.SUMMARY["vtpv"], decimals=2),

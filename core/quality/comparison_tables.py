@@ -51,6 +51,7 @@ def measure(attempt: Attempt, options: LevelOptions) -> Measured:
         **_tests(solution, values, options, attempt.weighting == "estimated"),
         **_precision(solution, stations),
         **_reliability(solution, values, delta0),
+        "coordinates": int(solution.model.active.sum()),
         **named,
     }
     tables = (
@@ -139,9 +140,9 @@ def model_table(models: Sequence[Measured]) -> Table:
 
 def _strain(own: Figures, models: Sequence[Measured]) -> Figures:
     """The F test of the control, against the same observations and weights in the free datum."""
-    key = ("free", own["subset"], own["weighting"], own.get("stations"))
+    key = ("free", own["subset"], own["weighting"], own.get("coordinates"))
     for free in (model.figures for model in models if model.error is None):
-        alike = (free["datum"], free["subset"], free["weighting"], free["stations"]) == key
+        alike = (free["datum"], free["subset"], free["weighting"], free["coordinates"]) == key
         if alike and own["dof"] > free["dof"] > 0 and own["weighting"] != "estimated":
             more = own["dof"] - free["dof"]
             value = ratio(max(own["vtpv"] - free["vtpv"], 0) / more, free["s0"] ** 2)

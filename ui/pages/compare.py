@@ -1,0 +1,18 @@
+"""Comparing models: the list of datums stands in for the single datum."""
+
+from __future__ import annotations
+
+from ...core.network.language import tr
+from ..page import Page
+
+
+class ComparePage(Page):
+    action = tr("Compare")
+    hidden = ("datum",)
+
+    def setup(self) -> None:
+        for name in ("datums", "subsets", "weightings"):
+            self.form.editors[name].setDefaultText(tr("Automatic"))
+
+
+PAGE = ComparePage
