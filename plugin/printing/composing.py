@@ -112,14 +112,12 @@ def _pieces(note: Note, body: Type, page: Box) -> list[Note]:
 
 def _add_table(paper: Paper, subject: Subject, table: ResultTable, box: Box | None) -> None:
     start = paper.pages
-    whole = box is not None and table.height(box.width) <= box.height
-    later = None if whole else _below_heading(paper, paper.new_page())
-    # Pages of notes would come between a table's first frame and its second.
-    table.add(*((box, later) if box and (whole or start == 1) else (later, None)))
-    title = subject.title_of(table.layer)
-    epochs = {epoch: f"{title}: {epoch}" for epoch in subject.epochs}
+    if box is not None and start > 1 and table.height(box.width) > box.height + 0.1:
+        box = None  # Pages of notes would come between the table's first frame and its second.
+    table.add(box, lambda: _below_heading(paper, paper.new_page()))
+    caption = subject.source(subject.sheet.caption or subject.title_of(table.layer))
     for page in range(start, paper.pages):
-        _add_heading(paper, page, subject.source(epochs or title))
+        _add_heading(paper, page, caption)
 
 
 def _add_footers(paper: Paper, subject: Subject, project: str) -> None:
@@ -156,4 +154,6 @@ def _set_up_output(layout: QgsPrintLayout, subject: Subject, options: PrintOptio
         atlas = layout.atlas()
         atlas.setCoverageLayer(subject.stored.layers[epochs.layer])
         atlas.setPageNameExpression(QgsExpression.quotedColumnRef(epochs.field))
+        atlas.setFilterFeatures(True)
+        atlas.setFilterExpression(QgsExpression.quotedColumnRef(epochs.flag))
         atlas.setEnabled(True)

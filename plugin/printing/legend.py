@@ -53,7 +53,7 @@ def _dress(legend: QgsLayoutItemLegend, type: Type) -> None:
     legend.setBackgroundEnabled(False)
     legend.setBoxSpace(0)
     legend.setColumnSpace(_SPACE)
-    legend.setLineSpacing(0.6)
+    legend.setLineSpacing(0.4)
     legend.setSymbolWidth(_SYMBOL.width())
     legend.setSymbolHeight(_SYMBOL.height())
     legend.setSymbolAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -61,7 +61,7 @@ def _dress(legend: QgsLayoutItemLegend, type: Type) -> None:
     set_legend_format(legend, _STYLES.SymbolLabel, type.format())
     sides = QgsLegendStyle.Side
     legend.setStyleMargin(_STYLES.Subgroup, sides.Top, 1.8)
-    legend.setStyleMargin(_STYLES.Symbol, sides.Top, 1.2)
+    legend.setStyleMargin(_STYLES.Symbol, sides.Top, 1.5)
     legend.setStyleMargin(_STYLES.SymbolLabel, sides.Left, 1.5)
 
 
@@ -82,7 +82,9 @@ def _fill(
             node.setPatchShape(_oval())
         wrapped = _wrapped(title, replace(type, bold=not alone), beside if alone else column)
         node.setCustomProperty("legend/title-label", wrapped)
-        for index, label in enumerate([] if alone else labels):
+        if alone and layer.renderer().type() != "singleSymbol":
+            QgsLegendRenderer.setNodeLegendStyle(node, _STYLES.Hidden)
+        for index, label in enumerate([title] if alone else labels):
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(
                 node, index, _wrapped(label, type, beside)
             )

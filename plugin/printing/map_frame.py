@@ -7,18 +7,17 @@ from dataclasses import replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpressionContextUtils,
     QgsFeatureRequest,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
     QgsLayoutMeasurement,
     QgsLayoutObject,
     QgsMapLayer,
-    QgsMapLayerStyle,
     QgsProject,
     QgsProperty,
     QgsRasterLayer,
     QgsRectangle,
-    QgsRuleBasedRenderer,
     QgsUnitTypes,
     QgsVectorLayer,
 )
@@ -55,7 +54,9 @@ def add_map(paper: Paper, subject: Subject, box: Box) -> QgsLayoutItemMap:
     backdrop = _backdrop(paper.layout.project(), subject) if crs.isValid() else []
     item.setLayers([*subject.drawn, *backdrop])
     item.setKeepLayerSet(True)
-    _filter_epochs(item, subject)
+    if subject.sheet.epochs is not None:
+        variable, epoch = subject.sheet.epochs.variable, subject.epochs[-1]
+        QgsExpressionContextUtils.setLayoutItemVariable(item, variable, epoch)
     item.zoomToExtent(_view(subject, frame, metres_a_unit(crs)))
     item.setFrameEnabled(True)
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.3))
@@ -125,30 +126,6 @@ def _longest_name(subject: Subject) -> float:
     named = [layer for layer in subject.own if "id" in layer.fields().names()]
     names = {str(n) for layer in named for n in layer.uniqueValues(layer.fields().indexOf("id"))}
     return _NAMES.width(max(names, key=len, default=""))
-
-
-def _filter_epochs(item: QgsLayoutItemMap, subject: Subject) -> None:
-    """The filter is part of a style that only this map has, so the project's layers stay whole."""
-    filtered = [layer for layer in subject.own if subject.filter(layer)]
-    if filtered:
-        item.setKeepLayerStyles(True)
-        item.setLayerStyleOverrides(
-            {layer.id(): _filtered_style(layer, subject.filter(layer)) for layer in filtered}
-        )
-
-
-def _filtered_style(layer: QgsVectorLayer, rows: str) -> str:
-    copy = layer.clone()
-    rules = QgsRuleBasedRenderer.convertFromRenderer(copy.renderer())
-    page = QgsRuleBasedRenderer.Rule(None, filterExp=rows)
-    for rule in rules.rootRule().children():
-        page.appendChild(rule.clone())
-    root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(page)
-    copy.setRenderer(QgsRuleBasedRenderer(root))
-    style = QgsMapLayerStyle()
-    style.readFromLayer(copy)
-    return str(style.xmlData())
 
 
 def _add_grid(item: QgsLayoutItemMap, numbers: Type) -> None:

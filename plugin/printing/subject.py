@@ -14,7 +14,7 @@ from ..maps.sheets import sheet_of
 from ..maps.sheets.sheet import Sheet, Stored, Text
 from ..output import Record, find_layer, record_of
 from .options import PrintOptions
-from .text import literal, quoted
+from .text import literal, looked_up, quoted
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,10 @@ class Subject:
     @property
     def epoch(self) -> str:
         """An expression for the page's epoch. Until an atlas is previewed, that is the last."""
-        last = quoted(self.epochs[-1])
-        return f"coalesce(nullif(@atlas_pagename, ''), {last})" if self.atlas else f"({last})"
+        last = f"({quoted(self.epochs[-1])})"
+        if self.sheet.epochs is None or not self.atlas:
+            return last
+        return f"coalesce(attribute(@atlas_feature, {quoted(self.sheet.epochs.field)}), {last})"
 
     def title_of(self, layer: QgsMapLayer) -> str:
         """A layer's name without its factor, which may change."""
@@ -53,11 +55,16 @@ class Subject:
     def filter(self, layer: QgsVectorLayer, epoch: str | None = None) -> str:
         """An expression for the layer's rows of `epoch` or of the page; empty for all rows."""
         epochs = self.sheet.epochs
-        if epochs is None or epochs.field not in layer.fields().names():
+        if epochs is None or not {epochs.field, epochs.flag} <= set(layer.fields().names()):
             return ""
         wanted = self.epoch if epoch is None else f"({quoted(epoch)})"
         # QGIS compares texts as numbers where it can, and 2020.1 is not the epoch 2020.10.
         return f"'e' || {QgsExpression.quotedColumnRef(epochs.field)} = 'e' || {wanted}"
+
+    def table_filter(self, layer: QgsVectorLayer, epoch: str | None = None) -> str:
+        """Likewise, but only the one row that a table has for each station."""
+        rows, epochs = self.filter(layer, epoch), self.sheet.epochs
+        return f"{QgsExpression.quotedColumnRef(epochs.flag)} AND {rows}" if epochs and rows else ""
 
     def variants(self, text: Text) -> list[str]:
         return [text] if isinstance(text, str) else [text.get(e, "") for e in self.epochs]
@@ -67,18 +74,19 @@ class Subject:
         texts = [fit(variant) for variant in self.variants(text)]
         if len(set(texts)) == 1:
             return literal(texts[0])
-        pairs = ", ".join(f"{quoted(e)}, {quoted(t)}" for e, t in zip(self.epochs, texts))
-        return f"[% map_get(map({pairs}), {self.epoch}) %]"
+        return f"[% {looked_up(dict(zip(self.epochs, texts)), self.epoch)} %]"
 
 
 def subject_of(group: QgsLayerTreeGroup, options: PrintOptions) -> Subject:
     record = record_of(group)
     layers = {layer.name: find_layer(group, layer.name) for layer in record.layers}
     present = {name: layer for name, layer in layers.items() if layer and layer.isValid()}
-    stored = Stored(ANALYSES[record.analysis], record.options, present)
+    stored = Stored(ANALYSES[record.analysis], record.title, record.options, present)
+    _require(record, {stored.analysis.tables[0].name} - present.keys())
     sheet = sheet_of(stored)
-    needed = {stored.analysis.tables[0].name, sheet.table}
-    _require(record, needed - present.keys())
+    _require(
+        record, {sheet.table, sheet.epochs.layer if sheet.epochs else sheet.table} - {*present}
+    )
     nodes = [node for node in group.findLayers() if node.itemVisibilityChecked()]
     drawn = [node.layer() for node in nodes if node.layer() and node.layer().isSpatial()]
     return Subject(record, stored, sheet, drawn, _chosen_epochs(sheet, options), options.atlas)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -98,3 +99,9 @@ def quoted(text: str) -> str:
     """`text` as an expression that may stand inside a label's [% %]."""
     pieces = re.split(r"([%$'\\\n])", text)
     return " || ".join(f"char({ord(p)})" if i % 2 else f"'{p}'" for i, p in enumerate(pieces))
+
+
+def looked_up(texts: Mapping[str, str], key: str) -> str:
+    """An expression for the text that belongs to the value of the expression `key`."""
+    pairs = ", ".join(f"{quoted(name)}, {quoted(text)}" for name, text in texts.items())
+    return f"map_get(map({pairs}), {key})"

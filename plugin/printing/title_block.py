@@ -1,6 +1,7 @@
 """The title block: what the sheet shows, the verdict, and the place to sign.
 
-Nothing is dropped for want of room. What does not fit is announced, and goes to a page of notes.
+Nothing is dropped for want of room. What does not fit is announced, and goes to a page of notes;
+warnings and failed tests are the last to leave the signed page.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ class Note:
     alert: bool = False
 
     def type(self, body: Type) -> Type:
-        return replace(body, bold=True, colour=ALERT) if self.alert else body
+        return replace(body, bold=self.mark != "!", colour=ALERT) if self.alert else body
 
     def height(self, body: Type, width: float) -> float:
         return self.type(body).height(self.text, width - _INDENT) + _SPACING
@@ -58,24 +59,35 @@ class TitleBlock:
         """What is left of `area`, and the block's own box."""
         if self.paper.landscape:
             return area.split_right(12.4 * self.body.size, gap)
-        inner = area.width / 2 - 2 * _PAD
-        notes = self._heading_height() + sum(note.height(self.body, inner) for note in self.notes)
-        notes += 2 * _PAD + 0.1 + self._signatures_height(area.width / 2)
-        height = max(self._head_height(inner), min(notes, _SHARE_OF_PORTRAIT * area.height))
-        return area.split_bottom(height, gap)
+        inner, signing = area.width / 2 - 2 * _PAD, self._signatures_height(area.width / 2)
+        shorter, longer = sorted((self._head_height(inner), self._verdict_height(inner)))
+        least = self._head_height(inner) + signing * self._signed_under_facts(inner)
+        most = _SHARE_OF_PORTRAIT * area.height
+        return area.split_bottom(max(least, min(max(longer, shorter + signing), most)), gap)
 
     def draw(self, box: Box) -> None:
         if self.paper.landscape:
-            head, rest = box.split_top(self._head_height(box.width - 2 * _PAD))
+            head, verdict = box.split_top(self._head_height(box.width - 2 * _PAD))
         else:
-            head, rest = box.split_left(box.width / 2)
-        verdict, signatures = rest.split_bottom(self._signatures_height(rest.width))
+            head, verdict = box.split_left(box.width / 2)
+        if self._signed_under_facts(head.width - 2 * _PAD):
+            head, signatures = head.split_bottom(self._signatures_height(head.width))
+        else:
+            verdict, signatures = verdict.split_bottom(self._signatures_height(head.width))
         for name, part in (("facts", head), ("verdict", verdict)):
             self.paper.outline(f"{name} frame", part)
         self.paper.outline("title block frame", box, 0.4)
         self._draw_head(head.inset(_PAD))
         self._draw_verdict(verdict.inset(_PAD))
         self._draw_signatures(signatures)
+
+    def _signed_under_facts(self, width: float) -> bool:
+        """Side by side, the shorter half of the block takes the signatures."""
+        return not self.paper.landscape and self._head_height(width) < self._verdict_height(width)
+
+    def _verdict_height(self, width: float) -> float:
+        notes = sum(note.height(self.body, width) for note in self.notes)
+        return self._heading_height() + notes + 2 * _PAD + 0.1
 
     def _titles(self) -> list[tuple[str, str, Type]]:
         size = self.body.size
@@ -92,23 +104,26 @@ class TitleBlock:
         lines = max(len(type.lines(variant, width)) for variant in self.subject.variants(text))
         return min(lines, most) * type.leading + _SPACING
 
+    def _type(self, label: str) -> Type:
+        return Note("", alert=label in self.subject.sheet.alerts).type(self.body)
+
     def _fact_height(self, label: str, width: float) -> float:
         return max(
             self.body.height(label, _LABELS * width - 1) + _SPACING,
-            self._height(self.facts[label], self.body, (1 - _LABELS) * width, _FACT_LINES),
+            self._height(self.facts[label], self._type(label), (1 - _LABELS) * width, _FACT_LINES),
         )
 
     def _draw_head(self, box: Box) -> None:
-        for name, text, type in self._titles():
-            line, box = box.split_top(self._height(text, type, box.width, _HEADING_LINES))
-            self._write(name, text, line, type, _HEADING_LINES)
+        for name, title, type in self._titles():
+            line, box = box.split_top(self._height(title, type, box.width, _HEADING_LINES))
+            self._write(name, title, line, type, _HEADING_LINES)
         box = box.split_top(_PAD)[1]
         for label, text in self.facts.items():
             line, box = box.split_top(self._fact_height(label, box.width))
             left, right = line.split_left(_LABELS * line.width - 1, 1)
             source = literal(self.body.breakable(label, left.width))
             self.paper.label(f"{label}:", source, left, replace(self.body, colour=MUTED))
-            self._write(label, text, right, self.body, _FACT_LINES)
+            self._write(label, text, right, self._type(label), _FACT_LINES)
 
     def _write(self, name: str, text: Text, box: Box, type: Type, most: int) -> None:
         fit = partial(self._shortened, name if name in self.facts else "", type, box.width, most)
@@ -128,22 +143,27 @@ class TitleBlock:
     def _draw_verdict(self, box: Box) -> None:
         heading, box = box.split_top(self._heading_height())
         bold = replace(self.body, bold=True)
-        self.paper.label("verdict heading", literal(tr("Verdict")), heading, bold)
-        shown = self._fitting(box)
-        rest = self.notes[len(shown) :]
+        several = self.subject.sheet.epochs and len(self.subject.sheet.epochs.names) > 1
+        title = tr("Verdict, over all epochs") if several else tr("Verdict")
+        self.paper.label("verdict heading", literal(title), heading, bold)
+        notes = self.notes
+        if self._fitting(notes, box) < len(notes):
+            notes = sorted(notes, key=lambda note: not note.alert)
+        count = self._fitting(notes, box)
+        shown, rest = notes[:count], notes[count:]
         self.left_over[:0] = rest
         for number, note in enumerate([*shown, *([_continued(rest)] if rest else [])], 1):
             line, box = box.split_top(note.height(self.body, box.width))
             draw_note(self.paper, f"finding {number}", note, line)
 
-    def _fitting(self, box: Box) -> list[Note]:
-        heights = [note.height(self.body, box.width) for note in self.notes]
-        for count in range(len(self.notes), 0, -1):
-            rest = self.notes[count:]
-            notice = _continued(rest).height(self.body, box.width) if rest else 0
+    def _fitting(self, notes: Sequence[Note], box: Box) -> int:
+        """How many have room, above the line that announces the others."""
+        heights = [note.height(self.body, box.width) for note in notes]
+        for count in range(len(notes), 0, -1):
+            notice = _continued(notes[count:]).height(self.body, box.width) if notes[count:] else 0
             if sum(heights[:count]) + notice <= box.height:
-                return self.notes[:count]
-        return []
+                return count
+        return 0
 
     def _signatures_height(self, width: float) -> float:
         inner = width / 2 - 2 * _PAD
@@ -169,12 +189,11 @@ def draw_note(paper: Paper, name: str, note: Note, box: Box) -> None:
 
 
 def _notes(subject: Subject) -> list[Note]:
-    """Warnings come first, so that they are the last to leave the signed page."""
     marks = {True: "✓", False: "✗", None: "•"}
     findings = [Note(f.text, marks[f.passed], f.passed is False) for f in subject.record.verdict]
     said = {note.text for note in findings}
     warnings = [Note(text, "!", True) for text in subject.record.warnings if text not in said]
-    return [*warnings, *findings]
+    return [*findings, *warnings]
 
 
 def _continued(rest: Sequence[Note]) -> Note:

@@ -30,7 +30,8 @@ def sheet(stored: Stored) -> Sheet:
         tr("Confidence level"): percent(summary.get("confidence")),
         tr("Precision"): tr("A priori") if summary.get("apriori") else tr("Scaled by s0"),
     }
-    return Sheet(tr("Network adjustment"), facts, "stations", _COLUMNS)
+    words = {"status": stored.classes("stations")}
+    return Sheet(tr("Network adjustment"), facts, "stations", _COLUMNS, words=words)
 
 
 def _method(stored: Stored) -> str:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Union
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsCategorizedSymbolRenderer, QgsFeatureRequest, QgsVectorLayer
 
 from ....core.analyses.analysis import Analysis
 from ....core.network.errors import counted
@@ -21,13 +21,16 @@ Text = Union[str, Mapping[str, str]]
 
 @dataclass(frozen=True)
 class Epochs:
-    """`layer` has one row for each of `names`, in its `field`.
+    """Rows name their epoch in `field`, and a table prints only those whose `flag` is true.
 
-    Every layer with that field is printed for one epoch at a time.
+    `layer` has one such row for each of `names`, and is the atlas's coverage. The map's styles
+    must draw the epoch of the atlas's feature, or else the one in `variable`.
     """
 
     layer: str
     field: str
+    flag: str
+    variable: str
     names: Sequence[str]
 
 
@@ -39,6 +42,12 @@ class Sheet:
     facts: Mapping[str, Text]
     table: str
     columns: Sequence[str]
+    caption: Text = ""
+    """Of the table, where its layer's title will not do."""
+    words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For some columns, what to print in place of each value."""
+    alerts: Sequence[str] = ()
+    """The labels of facts that are printed as warnings."""
     epochs: Epochs | None = None
 
 
@@ -47,6 +56,7 @@ class Stored:
     """A result as its file has it, with values in the units that people read."""
 
     analysis: Analysis
+    title: str
     options: Mapping[str, Any]
     layers: Mapping[str, QgsVectorLayer]
 
@@ -55,12 +65,19 @@ class Stored:
         if name not in self.layers:
             return []
         layer = self.layers[name]
-        names = [field for field in layer.fields().names() if field in fields or not fields]
+        names = [each for each in layer.fields().names() if each in fields or not fields]
         request = QgsFeatureRequest().setSubsetOfAttributes(names, layer.fields())
         return [{n: plain(feature[n]) for n in names} for feature in layer.getFeatures(request)]
 
     def summary(self) -> dict[str, Any]:
         return next(iter(self.rows(self.analysis.tables[0].name)), {})
+
+    def classes(self, name: str) -> dict[str, str]:
+        """What a layer's legend calls each value, so that a table can use the same words."""
+        style = self.layers[name].renderer() if name in self.layers else None
+        if not isinstance(style, QgsCategorizedSymbolRenderer):
+            return {}
+        return {str(category.value()): category.label() for category in style.categories()}
 
     def choice(self, name: str) -> str:
         """The label of what was chosen for an option."""
@@ -89,8 +106,8 @@ def plain_sheet(stored: Stored) -> Sheet:
     facts[tr("Confidence level")] = percent(summary.get("confidence"))
     table = min(present, key=lambda spec: spec.name != "stations", default=head)
     columns = [column.name for column in table.columns if column.brief]
-    return Sheet(stored.analysis.title, facts, table.name, columns)
+    return Sheet(stored.title, facts, table.name, columns)
 
 
-def heading(layer: QgsVectorLayer, field: str) -> str:
-    return str(layer.attributeDisplayName(layer.fields().indexOf(field)))
+def heading(layer: QgsVectorLayer, name: str) -> str:
+    return str(layer.attributeDisplayName(layer.fields().indexOf(name)))

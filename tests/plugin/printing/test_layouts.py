@@ -65,7 +65,7 @@ def test_a_rerun_remakes_the_layout_and_keeps_what_the_user_added(project, file,
     (layout,) = project.layoutManager().printLayouts()
     text = text_of(layout, tmp_path)
     assert layout.name() == "Adjustment (dam) A3"
-    assert "Now it fails." in text and "I adjusted 108.0000" in text and "Surveyor" in text
+    assert "Now it fails." in text and "I Adjusted 108.0000" in text and "Surveyor" in text
     assert "global test passes" not in text and "P8" not in text and text.count("Stamp") == 1
 
 

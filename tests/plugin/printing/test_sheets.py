@@ -103,12 +103,13 @@ def test_long_names_and_texts_all_find_room(project, show, pdf, monkeypatch, pap
     assert "The global test passes." in everything
 
 
-def test_the_table_runs_on_and_loses_no_row(project, show, pdf):
-    layout = printed(project, show(drawn_result(side=10)), pdf)
+@pytest.mark.parametrize("side", [10, 13])
+def test_the_table_runs_on_and_loses_no_row(project, show, pdf, side):
+    layout = printed(project, show(drawn_result(side=side)), pdf)
     pages = pages_of(pdf)
     assert len(pages) > 3 and faults(pdf, layout) == []
-    rows = re.findall(r"P(\d+) (?:adjusted|fixed) (\S+)", " ".join(pages[1:]))
-    assert rows == [(str(i), f"{100 + i}.0000") for i in range(100)]
+    rows = re.findall(r"P(\d+) (?:Adjusted|Fixed) (\S+)", " ".join(pages[1:]))
+    assert rows == [(str(i), f"{100 + i}.0000") for i in range(side**2)]
     for number, page in enumerate(pages[1:], 2):
         assert "Height (m)" in page and f"Page {number} of {len(pages)}" in page
 
@@ -134,8 +135,8 @@ def test_levelling_without_positions_prints_its_table_and_verdict(project, show,
 
 
 def test_an_analysis_without_a_sheet_of_its_own_prints_too(project, show, pdf, monkeypatch):
-    monkeypatch.setitem(ANALYSES, "other", replace(ANALYSES["adjust"], name="other", title="Other"))
-    layout = printed(project, show(replace(drawn_result(), analysis="other")), pdf)
+    monkeypatch.setitem(ANALYSES, "other", replace(ANALYSES["adjust"], name="other"))
+    layout = printed(project, show(replace(drawn_result(), analysis="other", title="Other")), pdf)
     assert layout.itemById("title").text() == "Other" and layout.itemById("s0").text() == "1.250"
     assert layout.itemById("millimetre bar") is None
     assert "P8 adjusted 108.0000" in pages_of(pdf)[-1]

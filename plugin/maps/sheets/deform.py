@@ -1,0 +1,68 @@
+"""The sheet of a deformation analysis: one epoch against the first, and what that rests on."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ....core.network.language import tr
+from ..deform import EPOCH_VARIABLE
+from .sheet import Epochs, Sheet, Stored, named, percent
+
+_SHIFT = ("d_east", "d_north", "d_height")
+_REGION = ("confidence_a", "confidence_b", "confidence_height")
+_TEST = ("T", "critical", "detectable", "limit")
+
+
+def sheet(stored: Stored) -> Sheet:
+    summary = stored.summary()
+    pairs = {row["to"]: row for row in stored.rows("comparisons") if row["since_first"]}
+    shown = {epoch: f"{row['from']} → {epoch}" for epoch, row in pairs.items()}
+    stable = tr("Stable stations")
+    facts = {
+        tr("Movement shown"): shown,
+        tr("Epochs"): summary["epochs"],
+        tr("Method"): f"{summary['method']}, {summary['dimension']}",
+        tr("Confidence level"): percent(summary["confidence"]),
+        stable: _stable(stored, summary),
+        tr("Moved"): _moved(stored, list(pairs)),
+        tr("Global test"): {epoch: _global_test(row) for epoch, row in pairs.items()},
+    }
+    length = () if summary["dimension"] == "1D" else ("d",)
+    return Sheet(
+        tr("Deformation map"),
+        facts,
+        "displacements",
+        ("id", "status", *_SHIFT, *length, *_REGION, *_TEST),
+        caption={epoch: tr("Displacements, {pair}", pair=pair) for epoch, pair in shown.items()},
+        words={
+            "status": stored.classes("displacements"),
+            "limit": {"warning": tr("Warning"), "alarm": tr("Alarm")},
+        },
+        alerts=(stable,) if summary["doubtful"] or not summary["stable"] else (),
+        epochs=Epochs("comparisons", "to", "since_first", EPOCH_VARIABLE, list(pairs)),
+    )
+
+
+def _stable(stored: Stored, summary: dict[str, Any]) -> str:
+    if not summary["stable"]:
+        return tr("None confirmed. Movements are relative to {names}.", names=summary["datum"])
+    members = [row["id"] for row in stored.rows("stations", "id", "stable") if row["stable"]]
+    names = named(members) or summary["stable"]
+    return tr("Doubtful. {names}", names=names) if summary["doubtful"] else names
+
+
+def _moved(stored: Stored, epochs: list[str]) -> dict[str, str]:
+    """Only the number, since the map and the table name them."""
+    rows = stored.rows("displacements", "to", "since_first", "moved")
+    texts = {}
+    for epoch in epochs:
+        flags = [row["moved"] for row in rows if row["since_first"] and row["to"] == epoch]
+        tested = [flag for flag in flags if flag is not None]
+        texts[epoch] = tr("{moved} of {count} tested", moved=sum(tested), count=len(tested))
+    return texts
+
+
+def _global_test(row: dict[str, Any]) -> str:
+    if row["T"] is None or row["critical"] is None:
+        return tr("Not possible")
+    return tr("T = {T:.2f} against {critical:.2f}", T=row["T"], critical=row["critical"])
