@@ -48,7 +48,7 @@ class Fit:
         size, count = self.dimension, shifts.shape[2]
         axes = AXES_OF[size]
         fields = shifts[:, axes] if self.turns is None else self.turns[:, axes] @ shifts
-        flat = np.concatenate([self.operator @ fields[:, axis] for axis in range(size)])
+        flat = self.operator @ fields.reshape(-1, count)
         flat = flat.reshape(size * size, len(self.stations), count)
         if centred and len(self.free) and len(self.stations):
             flat -= (self.free.T @ (self.free @ flat.mean(1)))[:, None]
@@ -112,11 +112,18 @@ def _fit(
         obstacle=obstacle,
         points=points - points.sum(0) / max(len(points), 1),
         extent=extent,
-        operator=sp.csr_matrix(entries, (size * len(points), len(member))),
+        operator=_for_each_axis(sp.csr_matrix(entries, (size * len(points), len(member))), size),
         turns=turns,
         free=_free_gradients(solution, space, turns, member, axes),
         sides=joined,
         links=links[:, joined],
+    )
+
+
+def _for_each_axis(slopes: sp.csr_matrix, size: int) -> sp.csr_matrix:
+    """The operator on one component of the shifts, as one on all of a station's in turn."""
+    return sp.csr_matrix(
+        sp.vstack([sp.kron(slopes, sp.eye(1, size, k), "csr") for k in range(size)])
     )
 
 

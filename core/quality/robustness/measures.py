@@ -62,8 +62,8 @@ def greatest_shear(gradient: Floats) -> Floats:
     return np.asarray(length * np.cos(np.arcsin(np.clip(sine, -1, 1)) / 3))
 
 
-def displacements(fit: Fit, gradient: Floats) -> Floats:
-    """E·(p − p0) by axis, station and blunder, where p0 makes their squares least.
+def displacements(fit: Fit, gradient: Floats) -> tuple[Floats, Floats]:
+    """E·(p − p0) by axis, station and blunder, where p0 makes their squares least; and │E│².
 
     The normal matrix of p0 is singular where no gradient sees some direction. Every solution
     then gives the same displacements, so here a pseudo-inverse hides nothing.
@@ -71,12 +71,19 @@ def displacements(fit: Fit, gradient: Floats) -> Floats:
     size, count = fit.dimension, gradient.shape[3]
     basis = np.c_[fit.points, np.ones(len(fit.points))].T
     sums = np.zeros((count, size, size, size + 1))
+    norms = np.zeros(gradient.shape[2:])
     for b, c in combinations_with_replacement(range(size), 2):
-        sums[:, b, c] = sums[:, c, b] = (basis @ dot(gradient[:, b], gradient[:, c])).T
+        products = dot(gradient[:, b], gradient[:, c])
+        sums[:, b, c] = sums[:, c, b] = (basis @ products).T
+        if b == c:
+            norms += products
     inverse = np.linalg.pinv(sums[..., size], 1e-13, hermitian=True)
     initial = np.einsum("kab,kbcc->ak", inverse, sums[..., :size])
-    arms = fit.points.T[:, :, None] - initial[:, None]
-    return np.asarray(np.einsum("abnk,bnk->ank", gradient, arms))
+    # A matrix product subtracts many times faster than broadcasting over so short a last axis.
+    arms = basis.T @ np.concatenate(
+        [np.eye(size)[:, :, None].repeat(count, 2), -initial[:, None]], 1
+    )
+    return np.einsum("abnk,bnk->ank", gradient, arms), norms
 
 
 def signed(fit: Fit, gradient: Floats) -> dict[str, Floats]:
@@ -85,4 +92,4 @@ def signed(fit: Fit, gradient: Floats) -> dict[str, Floats]:
     values = {name: p[0] if len(p) == 1 else np.sqrt(square(p)) for name, p in parts.items()}
     if fit.dimension == 3:
         values["total_shear"] = greatest_shear(gradient)
-    return {**values, "displacement": np.sqrt(square(displacements(fit, gradient)))}
+    return {**values, "displacement": np.sqrt(square(displacements(fit, gradient)[0]))}

@@ -1,8 +1,13 @@
-"""The largest value of every measure at every station, kept while blunders go by in blocks."""
+"""The largest value of every measure at every station, kept while blunders go by in blocks.
+
+Few blunders matter to any one station. So cheap upper bounds come first, and a measure is worked
+out only where its bound reaches the peak so far. That skips nothing that could be a peak.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -14,64 +19,98 @@ SHIFT = (0, "shift")
 _MAIN = ("displacement", "dilatation", "total_shear", "rotation")
 _TURNS = 24
 """Points on half the ellipse of a pair's errors. They miss a length's peak by 0.2 % at most."""
-_TIE = 1 + 1e-9
+_TIE = 1 - 1e-9
 """Of equal causes the first is named, whatever the rounding."""
-_CACHED = 40_000
+_CACHED = 60_000
+_BASE, _NO_CAUSE = 2**31, 2**62
 
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """The largest squares so far, and the one or two `rows` that cause each; -1 for none."""
+    """The largest squares so far, and the code of the blunder behind each."""
 
     squares: Floats
-    rows: Ints
+    causes: Ints
 
-    def update(self, squares: Floats, rows: Ints) -> None:
-        """`squares` has a column for each of the blunders `rows`."""
-        higher = np.zeros(len(squares), bool)
-        higher[np.flatnonzero(squares > _TIE * self.squares[:, None]) // len(rows)] = True
-        raised = squares[higher]
-        top = raised.max(1)
-        self.squares[higher] = top
-        self.rows[higher] = rows[(_TIE * raised >= top[:, None]).argmax(1)]
+    @classmethod
+    def empty(cls, count: int) -> Peak:
+        return cls(np.zeros(count), np.full(count, _NO_CAUSE, np.int64))
+
+    @property
+    def rows(self) -> Ints:
+        """The one or two rows behind each peak; -1 for none."""
+        return np.stack(np.divmod(self.causes % _NO_CAUSE, _BASE), 1) - 1
+
+    def update(self, squares: Floats, causes: Ints) -> None:
+        """Take in a column of `squares` for each of the blunders `causes`."""
+        places, columns = _reaching(squares, self.squares)
+        self.offer(places, squares[places, columns], causes[columns])
+
+    def offer(self, places: Ints, squares: Floats, causes: Ints) -> None:
+        """Take in single values; `places` ascend, and may repeat."""
+        kept = np.flatnonzero(squares > _TIE * self.squares[places])
+        if not len(kept):
+            return
+        places, squares, causes = places[kept], squares[kept], causes[kept]
+        starts = np.flatnonzero(places != np.concatenate([[-1], places[:-1]]))
+        own = places[starts]
+        before = self.squares[own]
+        self.squares[own] = np.maximum(before, np.maximum.reduceat(squares, starts))
+        equal = np.where(squares > _TIE * self.squares[places], causes, _NO_CAUSE)
+        earlier = np.where(before > _TIE * self.squares[own], self.causes[own], _NO_CAUSE)
+        self.causes[own] = np.minimum(earlier, np.minimum.reduceat(equal, starts))
 
 
 class Peaks:
-    """A Peak for each dimension and measure, and for SHIFT. `centred` is as in `Fit.gradients`."""
+    """A Peak for each dimension and measure, and for SHIFT.
 
-    def __init__(self, fits: dict[int, Fit], stations: int, centred: bool) -> None:
+    Fields of shifts run by station, axis and blunder; `rows` has a blunder's one or two rows.
+    """
+
+    def __init__(self, fits: dict[int, Fit], stations: int) -> None:
         self._fits = [fit for fit in fits.values() if len(fit.stations)]
-        self._centred = centred
-        self.of = {SHIFT: _empty(stations)}
+        self.of = {SHIFT: Peak.empty(stations)}
         for size, fit in fits.items():
-            names = [*strain_parts(np.zeros((size, size))), "displacement"]
-            names += ["total_shear"] * (size == 3)
-            self.of.update({(size, name): _empty(len(fit.stations)) for name in names})
-            self.of[size, "relative"] = _empty(len(fit.sides))
+            names = [*_strain_names(size), "displacement"]
+            self.of.update({(size, name): Peak.empty(len(fit.stations)) for name in names})
+            self.of[size, "relative"] = Peak.empty(len(fit.sides))
 
     def add(self, shifts: Floats, rows: Ints) -> None:
-        """Take in fields of shifts. `rows` has two columns, and a row for each field."""
         for piece in _pieces(shifts):
-            fields, causes = np.ascontiguousarray(shifts[:, :, piece]), rows[piece]
+            fields, causes = np.ascontiguousarray(shifts[:, :, piece]), _codes(rows[piece])
             self.of[SHIFT].update(square(fields.swapaxes(0, 1)), causes)
             for fit in self._fits:
-                gradient = fit.gradients(fields, self._centred)
-                for name, parts in strain_parts(gradient).items():
-                    self.of[fit.dimension, name].update(square(parts), causes)
-                self._add_nonlinear(fit, gradient, causes)
+                gradient = fit.gradients(fields)
+                self._add_strains(gradient, self._add_displacements(fit, gradient, causes), causes)
+
+    def add_unbounded(self, shifts: Floats, rows: Ints) -> None:
+        """Take in fields of no known size, in which any strain counts as a displacement: the
+        initial point would settle on a lone strained station, and so hide it.
+        """
+        causes = _codes(rows)
+        self.of[SHIFT].update(square(shifts.swapaxes(0, 1)), causes)
+        for fit in self._fits:
+            gradient, size = fit.gradients(shifts, centred=False), fit.dimension
+            norms = square(gradient.reshape(size * size, *gradient.shape[2:]))
+            self._add_strains(gradient, norms, causes)
+            self.of[size, "displacement"].update(norms * fit.extent**2, causes)
+            self.of[size, "relative"].update(norms[fit.links].max(0) * fit.extent**2, causes)
 
     def add_ellipses(self, first: Floats, second: Floats, rows: Ints) -> None:
         """Take in the worst of first·cos θ + second·sin θ, for each field of the two."""
         for piece in _pieces(first):
-            fields, causes = (first[:, :, piece], second[:, :, piece]), rows[piece]
+            fields, causes = (first[:, :, piece], second[:, :, piece]), _codes(rows[piece])
             self.of[SHIFT].update(_longest(*(f.swapaxes(0, 1) for f in fields)), causes)
             for fit in self._fits:
-                one, other = (fit.gradients(f, self._centred) for f in fields)
+                one, other = (fit.gradients(f) for f in fields)
                 others = strain_parts(other)
                 for name, parts in strain_parts(one).items():
                     self.of[fit.dimension, name].update(_longest(parts, others[name]), causes)
                 for angle in np.arange(1, _TURNS) * np.pi / _TURNS:
-                    self._add_nonlinear(fit, np.cos(angle) * one + np.sin(angle) * other, causes)
+                    gradient = np.cos(angle) * one + np.sin(angle) * other
+                    self._add_shear(
+                        gradient, self._add_displacements(fit, gradient, causes), causes
+                    )
 
     def causes_by_station(self) -> Ints:
         """For each station, the rows behind its shift and its main measures; -1 for none."""
@@ -82,15 +121,35 @@ class Peaks:
                 columns[-1][fit.stations] = self.of[fit.dimension, name].rows[:, 0]
         return np.stack(columns, 1)
 
-    def _add_nonlinear(self, fit: Fit, gradient: Floats, rows: Ints) -> None:
-        moved, size = displacements(fit, gradient), fit.dimension
-        self.of[size, "displacement"].update(square(moved), rows)
-        relative = moved.take(fit.links[1], 1)
-        relative -= moved.take(fit.links[0], 1)
-        self.of[size, "relative"].update(square(relative), rows)
-        if size == 3:
-            peak = self.of[size, "total_shear"]
-            peak.update(_shear_squares(gradient, peak.squares), rows)
+    def _add_strains(self, gradient: Floats, norms: Floats, causes: Ints) -> None:
+        """No measure's square exceeds `norms`, │E│², over the lesser of the dimension and 2."""
+        size = len(gradient)
+        least = np.min([self.of[size, name].squares for name in _strain_names(size)], axis=0)
+        places, columns = _reaching(norms, min(size, 2) * least)
+        for name, parts in strain_parts(gradient[:, :, places, columns]).items():
+            self.of[size, name].offer(places, square(parts), causes[columns])
+        self._add_shear(gradient, norms, causes)
+
+    def _add_shear(self, gradient: Floats, norms: Floats, causes: Ints) -> None:
+        if len(gradient) == 3:
+            peak = self.of[3, "total_shear"]
+            places, columns = _reaching(norms, 2 * peak.squares)
+            peak.offer(
+                places, greatest_shear(gradient[:, :, places, columns]) ** 2, causes[columns]
+            )
+
+    def _add_displacements(self, fit: Fit, gradient: Floats, causes: Ints) -> Floats:
+        """Gives │E│², which falls out of the work."""
+        moved, norms = displacements(fit, gradient)
+        squares, relative = square(moved), self.of[fit.dimension, "relative"]
+        self.of[fit.dimension, "displacement"].update(squares, causes)
+        # No difference is longer than the two displacements together.
+        longest = np.sqrt(squares.max(1))[fit.links].sum(0)
+        sides = np.flatnonzero(longest**2 > _TIE * relative.squares)
+        change = square(moved.take(fit.links[1, sides], 1) - moved.take(fit.links[0, sides], 1))
+        places, columns = _reaching(change, relative.squares[sides])
+        relative.offer(sides[places], change[places, columns], causes[columns])
+        return norms
 
 
 def alone(rows: Ints) -> Ints:
@@ -98,8 +157,18 @@ def alone(rows: Ints) -> Ints:
     return np.stack([rows, np.full(len(rows), -1)], 1)
 
 
-def _empty(count: int) -> Peak:
-    return Peak(np.zeros(count), np.full((count, 2), -1))
+def _codes(rows: Ints) -> Ints:
+    return np.asarray((rows.astype(np.int64) + 1) @ [_BASE, 1])
+
+
+@cache
+def _strain_names(size: int) -> tuple[str, ...]:
+    return (*strain_parts(np.zeros((size, size))), *["total_shear"] * (size == 3))
+
+
+def _reaching(squares: Floats, peaks: Floats) -> tuple[Ints, Ints]:
+    """The rows and columns of `squares` that reach their row's peak."""
+    return np.divmod(np.flatnonzero(squares > _TIE * peaks[:, None]), squares.shape[1])
 
 
 def _pieces(shifts: Floats) -> list[slice]:
@@ -112,12 +181,3 @@ def _longest(first: tuple[Floats, ...] | Floats, second: tuple[Floats, ...] | Fl
     """The squared major semi-axis of the ellipse with these conjugate radii."""
     a, b, both = square(first), square(second), dot(first, second)
     return np.asarray((a + b) / 2 + np.sqrt((a - b) ** 2 / 4 + both**2))
-
-
-def _shear_squares(gradient: Floats, reached: Floats) -> Floats:
-    """Squares of the greatest shear; 0 where half of │E│², which bounds them, is no new peak."""
-    bound = square(gradient.reshape(9, *gradient.shape[2:])) / 2
-    chosen = bound > reached[:, None]
-    squares = np.zeros_like(bound)
-    squares[chosen] = greatest_shear(gradient[:, :, chosen]) ** 2
-    return squares

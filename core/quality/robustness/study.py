@@ -160,8 +160,10 @@ def study(solution: Solution, options: RobustnessOptions, progress: Progress = s
     values, solution = RowStatistics.of(solution), _in_inner_datum(solution)
     delta0 = options.delta0 or noncentrality(options.alpha0, options.power)
     fits, count, mdb = fits_of(solution, options), len(solution.model.column), values.mdb(delta0)
-    checked, unchecked = Peaks(fits, count, True), Peaks(fits, count, False)
-    good, rows = np.flatnonzero(values.controlled), solution.model.network.observations
+    checked, unchecked = Peaks(fits, count), Peaks(fits, count)
+    # Shuffled, the first blocks already raise every station's peaks, and the rest are mostly skipped.
+    good = np.random.default_rng(0).permutation(np.flatnonzero(values.controlled))
+    rows = solution.model.network.observations
     bad = np.flatnonzero(rows.enabled & ~values.controlled & (not options.checked_only))
     end = 1.0 if options.outliers == 1 else 0.05
     middle, step = end * len(good) / max(len(good) + len(bad), 1), tr("Trying blunders")
@@ -169,7 +171,7 @@ def study(solution: Solution, options: RobustnessOptions, progress: Progress = s
         checked.add(shifts, alone(block))
     local = anchored(solution)
     for block, shifts in shift_blocks(local, rows.sigma, bad, _named(progress, middle, end, step)):
-        unchecked.add(_unit(solution, shifts), alone(block))
+        unchecked.add_unbounded(_unit(solution, shifts), alone(block))
     found = Study(solution, options, values, delta0, fits, checked, unchecked, None, True)
     return found if options.outliers == 1 else _with_pairs(found, part(progress, end, 1))
 
@@ -198,7 +200,7 @@ def _with_pairs(found: Study, progress: Progress) -> Study:
     bad = np.flatnonzero(np.isinf(stretch) & (not found.options.checked_only))
     for block in in_blocks(solution, bad, _named(progress, 0.95, 1, step)):
         shifts = pair_shifts(local, mdb, pairs, block)[1]
-        found.unchecked.add(_unit(solution, shifts), pairs.rows[block])
+        found.unchecked.add_unbounded(_unit(solution, shifts), pairs.rows[block])
     return replace(found, pairs=pairs, complete=complete)
 
 
