@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Callable
 
 from ..network.language import translate_fields
+from ..network.model import Network
 from ..network.options import Options
-from ..network.progress import Progress
-from ..network.tables import Result, TableSpec
+from ..network.progress import Progress, silent
+from ..network.tables import InputFacts, Result, TableSpec
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Analysis:
     """`name` is the command and the Processing id. `tables` starts with the summary.
 
     `run` takes a Network; or, where `lists` are declared, a sequence of one Network for each.
+    Its result is given the names of that input, so that no analysis or front end can forget them.
     """
 
     name: str
@@ -43,6 +46,19 @@ class Analysis:
 
     def __post_init__(self) -> None:
         translate_fields(self, "title", "help")
+        object.__setattr__(self, "run", partial(self._naming_input, self.run))
+
+    def _naming_input(
+        self,
+        run: Callable[[Any, Any, Progress], Result],
+        given: Any,
+        options: Any,
+        progress: Progress = silent,
+    ) -> Result:
+        networks = [given] if isinstance(given, Network) else given
+        names = [listed.name for listed in self.lists] or [""] * len(networks)
+        inputs = tuple(map(InputFacts.of, networks, names))
+        return replace(run(given, options, progress), inputs=inputs)
 
 
 def joint_checksum(checksums: Iterable[str]) -> str:

@@ -198,6 +198,25 @@ class Finding:
     passed: bool | None = None
 
 
+@dataclass(frozen=True)
+class InputFacts:
+    """The files or layers of one input, and how they were read. `name` is a list's, or empty."""
+
+    name: str
+    stations: tuple[str, ...]
+    observations: tuple[str, ...]
+    crs: str
+    angles: str
+
+    @classmethod
+    def of(cls, network: Network, name: str = "") -> InputFacts:
+        stations, observations = (
+            tuple(origins.sources[k].name for k in np.flatnonzero(np.bincount(origins.source)))
+            for origins in (network.stations.origins, network.observations.origins)
+        )
+        return cls(name, stations, observations, network.crs, network.angles)
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """What an analysis gives. `summary` has one row; `tables` go by their spec's name."""
@@ -216,6 +235,8 @@ class Result:
     """Of the input, as `Network.checksum` gives it."""
     network: Network | None = field(default=None, repr=False)
     """A network that the analysis made, such as reduced or simulated observations."""
+    inputs: tuple[InputFacts, ...] = ()
+    """What was read. `Analysis.run` fills it in."""
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name]

@@ -9,9 +9,11 @@ from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
+from ..formats.raw import InputOptions
+from ..geodesy.systems import system
 from ..network.language import tr
 from ..network.options import Option, describe
-from ..network.tables import Column, Result
+from ..network.tables import Column, InputFacts, Result
 from ..version import VERSION
 from .analyses import addition
 from .excerpts import Excerpt, cell, excerpt, flagged, is_number, summary_lines
@@ -20,6 +22,7 @@ from .text_report import verdict_word
 
 ROWS = 1000
 DETAIL_ROWS = 100
+_LONGEST_CRS = 200
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -35,6 +38,7 @@ def html_report(result: Result) -> str:
         _header(result),
         _section(tr("Verdict"), _verdict(result)),
         _section(tr("Warnings"), _warnings(result.warnings)),
+        _section(tr("Input"), "\n".join(map(_input, result.inputs))),
         _section(result.summary.spec.title, _summary(result)),
         _section(tr("Plots"), _plots(result)),
         *(_table_section(result, name) for name, table in result.tables.items() if len(table)),
@@ -85,6 +89,27 @@ def _warnings(warnings: Sequence[str]) -> str:
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> str:
     return _wrap("dl", "pairs", (f"<div>{_tag('dt', a)}{_tag('dd', b)}</div>" for a, b in pairs))
+
+
+def _input(facts: InputFacts) -> str:
+    units = next(option for option in describe(InputOptions) if option.name == "angles")
+    stations = tr("Stations") + (f" ({facts.name})" if facts.name else "")
+    pairs = (
+        (stations, ", ".join(facts.stations)),
+        (tr("Observations"), ", ".join(facts.observations)),
+        (tr("CRS"), _crs_name(facts.crs)),
+        (units.label, _setting(units, facts.angles)),
+    )
+    return _pairs(pair for pair in pairs if pair[1])
+
+
+def _crs_name(text: str) -> str:
+    """A long definition is left to the JSON result."""
+    if not text:
+        return tr("local coordinates")
+    name = getattr(getattr(system(text), "crs", None), "name", "unknown")
+    parts = [text] * (len(text) <= _LONGEST_CRS) + [name] * (name != "unknown")
+    return ", ".join(parts) or tr("custom CRS")
 
 
 def _summary(result: Result) -> str:

@@ -47,6 +47,7 @@ def json_chunks(result: Result) -> Iterator[str]:
         "analysis": result.analysis,
         "title": result.title,
         "checksum": result.checksum or None,
+        "inputs": [dataclasses.asdict(facts) for facts in result.inputs],
         "options": dataclasses.asdict(result.options),
         "warnings": result.warnings,
         "verdict": [dataclasses.asdict(finding) for finding in result.verdict],
