@@ -7,12 +7,12 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from ..formats.formulas import guarded
 from ..formats.gama_writer import gama_xml
 from ..formats.instruments import ImportOptions
 from ..network.errors import OptionError, counted, listing
 from ..network.language import tr
 from ..network.model import Network
-from ..report.csv_report import is_formula
 from ..report.files import Content, network_files
 from ..report.json_report import FORMAT
 from ..report.text_report import item
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
         files = _outputs(network, arguments)
         save(files, arguments.files)
     if arguments.out:
-        network = replace(network, warnings=(*network.warnings, *_renamed(network)))
+        network = replace(network, warnings=(*network.warnings, *_guarded(network)))
     show([(_json if arguments.json else _text)(network, list(map(str, files))), "\n"])
 
 
@@ -51,10 +51,11 @@ def _outputs(network: Network, arguments: argparse.Namespace) -> dict[Path, Cont
     return files
 
 
-def _renamed(network: Network) -> list[str]:
-    names = list(filter(is_formula, network.stations.id.tolist()))
+def _guarded(network: Network) -> list[str]:
+    names = [name for name in network.stations.id.tolist() if guarded(name) != name]
     text = tr(
-        "The names {names} get a leading apostrophe, so that no spreadsheet runs them as formulas.",
+        "The names {names} get a leading apostrophe, so that no spreadsheet runs them as formulas. "
+        "Nirengi reads them without it.",
         names=listing(names),
     )
     return [text] if names else []

@@ -11,6 +11,7 @@ from itertools import repeat
 from ..network.errors import FileError, OptionError, Problem, listing
 from ..network.language import tr
 from ..network.origins import Origin, Source
+from .formulas import unguarded
 from .headers import ROWS_SEARCHED, find_header, is_comment, table_of, table_of_rows
 from .limits import check_shape
 from .raw import RawTable
@@ -71,6 +72,11 @@ def _decode_as(name: str, data: bytes, encoding: str) -> str:
 
 def read_delimited(name: str, data: bytes, encoding: str = "") -> RawTable:
     text, warnings = decode(name, data, encoding)
+    table = _table(name, text, warnings)
+    return unguarded(table) if "'" in text else table
+
+
+def _table(name: str, text: str, warnings: list[str]) -> RawTable:
     lines = _lines(name, text)
     separator, start = _layout(lines)
     header = _cells(lines[start], separator)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ..formats.formulas import guarded
 from ..network.tables import Result, Table
-
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_SIGNED_NUMBER = re.compile(r"[+-][\d.]+(-[\d.]+-[\d.]+|e[+-]?\d+)?")
 
 
 def csv_text(columns: Mapping[str, Iterable[object]]) -> str:
@@ -31,13 +28,9 @@ def _cell(value: object) -> object:
     """
     if isinstance(value, float):
         return "" if value != value else f"{value:.15g}"
-    if isinstance(value, str) and is_formula(value):
-        return "'" + value
+    if isinstance(value, str):
+        return guarded(value)
     return str(value).lower() if isinstance(value, bool) else value
-
-
-def is_formula(text: str) -> bool:
-    return bool(_FORMULA.match(text)) and not _SIGNED_NUMBER.fullmatch(text)
 
 
 def table_csv(table: Table, angles: str) -> str:

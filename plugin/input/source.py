@@ -20,6 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
+from ...core.formats.formulas import unguarded
 from ...core.formats.raw import RawTable
 from ...core.network.errors import FileError, InputError, Problem
 from ...core.network.language import tr
@@ -67,6 +68,8 @@ class LayerSource:
     angles: str
     """The unit of its angles, where Nirengi wrote them; else empty."""
     warnings: tuple[str, ...]
+    delimited: bool
+    """It is a text table, in which an apostrophe may guard a name that looks like a formula."""
 
     @classmethod
     def of(cls, layer: QgsVectorLayer, mapping: Mapping[str, str] | None = None) -> LayerSource:
@@ -87,6 +90,7 @@ class LayerSource:
             column_crs=column_crs(layer),
             angles=str(layer.customProperty(ANGLES_PROPERTY, "")),
             warnings=tuple(_notes(layer)),
+            delimited=layer.providerType() == "delimitedtext" or layer.storageType() == "CSV",
         )
 
     def table(self, with_points: bool = False, progress: Progress = silent) -> RawTable:
@@ -107,7 +111,8 @@ class LayerSource:
         origins = Origins.of(self.source, np.arange(1, len(rows) + 1), np.array(marks, np.int64))
         _refuse_multipoints(points, origins)
         located = np.array(points, float).reshape(-1, 3) if with_points else None
-        return RawTable(columns, origins, self.mapping, located)
+        table = RawTable(columns, origins, self.mapping, located)
+        return unguarded(table) if self.delimited else table
 
     def _split_columns(self) -> tuple[list[int], list[int]]:
         """The columns that the first rows fill, and the others.

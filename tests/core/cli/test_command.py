@@ -186,3 +186,30 @@ def test_a_plain_run_imports_nothing_slow(levelling, tmp_path):
     loaded = set(run.stderr.split())
     assert "numpy" in loaded
     assert not loaded & {"matplotlib", "pyproj", "qgis", "scipy.stats", "scipy.optimize"}
+
+
+@pytest.mark.parametrize("name", ["=B", "'=B", "'B", "-B", "@B", "'-12"])
+def test_a_name_survives_export_and_reading(nirengi, levelling, tmp_path, name):
+    gama, folder = tmp_path / "network.gkf", tmp_path / "tables"
+    nirengi("import", *levelling, "--gama", gama)
+    gama.write_text(gama.read_text().replace('"B"', f'"{name}"'))
+    nirengi("import", gama, "--out", folder)
+    assert "\n=" not in (folder / "stations.csv").read_text()
+    out = nirengi("adjust", folder / "stations.csv", folder / "observations.csv", "--json")[1]
+    assert list(heights(out)) == ["A", name, "C", "D"]
+
+
+def test_the_json_and_the_report_say_what_was_read_and_how(nirengi, levelling, tmp_path):
+    stations, report = levelling[0].rename(tmp_path / "<marks>.csv"), tmp_path / "report.html"
+    flags = ("--crs", "EPSG:5254", "--angles", "deg", "--json", "--report", report)
+    assert json.loads(nirengi("checks", stations, levelling[1], *flags)[1])["inputs"] == [
+        {
+            "name": "",
+            "stations": ["<marks>.csv"],
+            "observations": ["observations.csv"],
+            "crs": "EPSG:5254",
+            "angles": "deg",
+        }
+    ]
+    said = ("&lt;marks&gt;.csv", "observations.csv", "EPSG:5254, TUREF / TM30", "Decimal degrees")
+    assert all(f"<dd>{text}</dd>" in report.read_text(encoding="utf-8") for text in said)
