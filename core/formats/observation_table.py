@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, Texts, number_groups
 from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Kind, Observations
@@ -31,7 +31,7 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
     indefinite = np.unique(source[indefinite_rows(correlation)])
     sheet.fault(indefinite, tr("The covariance is not positive definite."))
     at, to, back = _ends(sheet, index, measures, leader)
-    sets = sheet.texts("set")
+    epoch = sheet.texts("epoch")[_carried(sheet.filled("epoch"), leader)]
     from_height = _heights(sheet, "from_height", options)
     observations = Observations(
         kind=measures.kind,
@@ -43,11 +43,11 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         sigma=measures.sigma,
         length=_levelled(sheet, "length", measures) * sheet.unit("length", 1000.0),
         setups=_levelled(sheet, "setups", measures),
-        set=sets[_carried(sets != "", leader)][source],
+        set=_sets(sheet, measures, leader, epoch)[source],
         from_height=np.nan_to_num(from_height[_carried(~np.isnan(from_height), leader)])[source],
         to_height=np.nan_to_num(_heights(sheet, "to_height", options))[source],
         group=sheet.texts("group")[source],
-        epoch=sheet.texts("epoch")[_carried(sheet.filled("epoch"), leader)][source],
+        epoch=epoch[source],
         enabled=_enabled(sheet, measures),
         correlation=correlation,
         origins=sheet.origins.take(source),
@@ -89,6 +89,38 @@ def _leaders(sheet: Sheet) -> Ints:
             tr("Rows of {table} without a station continue the set-up above.", table=sheet.name)
         )
     return np.maximum.accumulate(np.where(named, rows, 0))
+
+
+def _sets(sheet: Sheet, measures: Measures, leader: Ints, epoch: Texts) -> Texts:
+    """A field book is in the order of the work, so a return to a station is a new set-up, whose
+    circle has another zero. A table with a type column may be sorted in any way.
+    """
+    sets, read = sheet.texts("set"), measures.source[measures.kind == Kind.DIRECTION]
+    if (sets != "").any() or not book_columns(sheet) or not len(read):
+        return sets[_carried(sets != "", leader)]
+    words, place = sheet.names("from")
+    names = np.array(words, str)[place][leader]
+    visit = _visits(number_groups(names, epoch), read)
+    if (visit > 1).any():
+        sheet.faults.warnings.append(
+            tr(
+                "{table} returns to {names} after another set-up, so each return starts a new "
+                "set of directions. If they share an orientation, say so in a column 'set'.",
+                table=sheet.name,
+                names=listing(dict.fromkeys(names[visit > 1])),
+            )
+        )
+    return np.where(visit > 1, visit.astype(str), "") if (visit > 1).any() else sets
+
+
+def _visits(station: Ints, read: Ints) -> Ints:
+    """Number each station's runs of rows from 1. Runs without any of the rows `read` get 0."""
+    run = np.cumsum(np.r_[False, station[1:] != station[:-1]])
+    runs, first = np.unique(run[read], return_index=True)
+    order = np.argsort(station[read[first]], kind="stable")
+    owners, visit = station[read[first]][order], np.zeros(run[-1] + 1, int)
+    visit[runs[order]] = 1 + np.arange(len(runs)) - np.searchsorted(owners, owners)
+    return visit[run]
 
 
 def _carried(filled: Flags, leader: Ints) -> Ints:
