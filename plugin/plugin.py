@@ -6,10 +6,11 @@ import importlib.util
 from contextlib import suppress
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject
 from qgis.PyQt.QtCore import QThread
 
 from ..core.network.language import tr, use_language
+from .legends import follow_files
 
 ESSENTIAL = ("numpy", "scipy")
 PACKAGES = (*ESSENTIAL, "pyproj", "matplotlib")
@@ -39,6 +40,8 @@ class Plugin:
     def initGui(self) -> None:
         """While QGIS is starting, the algorithms wait: describing them imports numpy and scipy."""
         self.interface = self._make_interface()
+        QgsProject.instance().readProject.connect(self._project_read)
+        self._project_read()
         if self._iface.mainWindow().isVisible():
             self.initProcessing()
         else:
@@ -50,10 +53,15 @@ class Plugin:
         if self._preload is not None:
             self._preload.wait()
         if self.interface is not None:
+            QgsProject.instance().readProject.disconnect(self._project_read)
             self.interface.unload()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.interface = self.provider = self._preload = None
+
+    def _project_read(self) -> None:
+        if not missing(ESSENTIAL):
+            follow_files()
 
     def _preloaded(self) -> None:
         if self.interface is not None:

@@ -17,7 +17,7 @@ from ..core.network.options import describe
 from ..core.network.progress import Progress, part
 from ..core.network.tables import Result
 from ..plugin.compat import icon
-from ..plugin.output import Written, layer_crs, restore_legends, show_result, write_result
+from ..plugin.output import Written, layer_crs, show_result, write_result
 from ..plugin.output.group import is_result
 from ..plugin.printing.layouts import remake_layouts
 from ..plugin.settings import Settings
@@ -189,7 +189,6 @@ class Dock(QgsDockWidget):
         except NirengiError as error:
             self.settings = Settings()
             tell(self.iface, f"{error.message} {error.remedy}", warning=True)
-        restore_legends(self.project)
         self._remake_layouts()
         self.inputs.load(self.settings)
         self.show_page(self.settings.analysis)

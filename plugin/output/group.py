@@ -24,13 +24,14 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.network.errors import FileError
 from ...core.network.language import tr
 from ...core.network.progress import Progress, silent
+from ..legends import LAYER_NAME
 from ..maps.styles import ID_PREFIX
 from .exaggeration import redraw, stored_record
 from .record import FORMAT, Record, StoredLayer, Written
 from .writing import crs_from
 
 _FORMAT, _ANALYSIS, _RUN = "nirengi/format", "nirengi/analysis", "nirengi/run"
-_TEMPORARY, _NAME = "nirengi/temporary", "nirengi/layer"
+_TEMPORARY = "nirengi/temporary"
 _SHOWN_AT_FIRST = "nirengi/visible"
 
 
@@ -60,7 +61,7 @@ def find_layer(group: QgsLayerTreeGroup, name: str) -> QgsVectorLayer | None:
 
 
 def is_result(layer: QgsVectorLayer) -> bool:
-    return bool(layer.customProperty(_NAME))
+    return bool(layer.customProperty(LAYER_NAME))
 
 
 def record_of(group: QgsLayerTreeGroup) -> Record:
@@ -115,7 +116,7 @@ def _open(written: Written, stored: StoredLayer, project: QgsProject) -> QgsVect
     layer.importNamedStyle(style)
     layer.setName(stored.title)
     layer.setCrs(crs_from(written.crs))
-    layer.setCustomProperty(_NAME, stored.name)
+    layer.setCustomProperty(LAYER_NAME, stored.name)
     layer.setCustomProperty(_SHOWN_AT_FIRST, int(stored.visible))
     return layer
 
@@ -174,7 +175,7 @@ def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:
 def _users_ticks(group: QgsLayerTreeGroup) -> dict[str, bool]:
     """The layers that the user has switched on or off."""
     return {
-        node.layer().customProperty(_NAME): node.itemVisibilityChecked()
+        node.layer().customProperty(LAYER_NAME): node.itemVisibilityChecked()
         for node in _nodes(group)
         if node.itemVisibilityChecked() != bool(int(node.layer().customProperty(_SHOWN_AT_FIRST)))
     }
@@ -216,11 +217,11 @@ def result_groups(project: QgsProject, analysis: str = "") -> list[QgsLayerTreeG
 
 def _nodes(group: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
     nodes = [node for node in group.findLayers() if node.layer() is not None]
-    return [node for node in nodes if node.layer().customProperty(_NAME)]
+    return [node for node in nodes if node.layer().customProperty(LAYER_NAME)]
 
 
 def _layers(group: QgsLayerTreeGroup) -> dict[str, QgsVectorLayer]:
-    return {node.layer().customProperty(_NAME): node.layer() for node in _nodes(group)[::-1]}
+    return {node.layer().customProperty(LAYER_NAME): node.layer() for node in _nodes(group)[::-1]}
 
 
 def _run_of(group: QgsLayerTreeGroup) -> int:
