@@ -125,11 +125,11 @@ class _Search:
             for item in np.argsort(room)[: check.missed.sum()].tolist():
                 load = check.measure.load(item)
                 needs.append((check, item, _MARGIN * room[item] * (load @ self.plan.spread(load))))
-        return sorted(needs, key=lambda need: not need[0].target.least)
+        return sorted(needs, key=lambda need: not need[0].target.by_row)
 
     def meet(self, check: Check, item: int, goal: float) -> None:
         """Add the measurements that do most for their cost, until the item is within `goal`."""
-        load, redundancy = check.measure.load(item), check.target.least
+        load, redundancy = check.measure.load(item), check.target.by_row
         while load @ (spread := self.plan.spread(load)) > goal:
             best = self._best(spread, self.counts == 0, goal) if redundancy else None
             if best is None and redundancy and self._repeat_less(item):

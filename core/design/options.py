@@ -75,6 +75,14 @@ class TargetOptions(PlanOptions):
         limits=_POSITIVE,
         section="Targets",
     )
+    max_usage: float | None = option(
+        None,
+        "Robustness",
+        "The most that an undetected blunder may displace a station, in units of √(A² + B² + C²) "
+        "of its standard ellipsoid. 1 asks that every station be robust.",
+        limits=_POSITIVE,
+        section="Targets",
+    )
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,13 @@ from ..adjustment.estimator import Solution
 from ..adjustment.precision import root
 from ..adjustment.tabulate import relative_cofactors, sides
 from ..network.arrays import Flags, Floats, Ints, ratio
+from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Kind
 from ..network.tables import Finding
 from ..network.units import MM, PPM
+from ..quality.robustness.options import RobustnessOptions
+from ..quality.robustness.study import study
 from .lines import lengths
 from .options import PlanOptions, TargetOptions
 
@@ -31,19 +34,22 @@ class Measure:
     """A figure for each station, side or row, in the target's unit; NaN where there is none.
 
     `name` gives an item in words. `load` gives the f whose variance fᵀQf sets the item's figure,
-    which is what the measurable plan lowers.
+    which is what the measurable plan lowers. A figure without a bound is infinite. `note` says
+    what the figures leave out.
     """
 
     values: Floats
     name: Callable[[int], str]
     load: Callable[[int], Floats]
+    note: str = ""
 
 
 @dataclass(frozen=True)
 class Target:
     """`name` is its option. A `least` target is a floor on a redundancy number; the others are
     ceilings on a figure that grows with the root of a variance. One that is not `always` shown is
-    only computed where it is set. One that `grows` has more items in a larger plan.
+    only computed where it is set. One that `grows` has more items in a larger plan. The items
+    of one that is `by_row` are observations, which only other lines can improve.
     """
 
     name: str
@@ -53,6 +59,7 @@ class Target:
     least: bool = False
     always: bool = True
     grows: bool = False
+    by_row: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +82,7 @@ class Check:
     def room(self) -> Floats:
         """The share of each item's variance that the target allows: under 1 it is missed."""
         values, limit = self.measure.values, np.nan if self.limit is None else self.limit
+        values = np.where(np.isinf(values), 1.5 * limit, values)
         return ratio(1 - limit, 1 - values) if self.target.least else ratio(limit, values) ** 2
 
     @property
@@ -86,7 +94,7 @@ class Check:
         return None if self.limit is None else not self.missed.any()
 
     def shown(self, value: float) -> str:
-        return f"{value:.2f} {self.target.unit}".strip()
+        return tr("unbounded") if np.isinf(value) else f"{value:.2f} {self.target.unit}".strip()
 
     @property
     def finding(self) -> Finding:
@@ -109,7 +117,7 @@ def check_targets(solution: Solution, options: TargetOptions) -> tuple[Check, ..
     """The targets that apply to this plan."""
     limits = [(target, getattr(options, target.name) or None) for target in TARGETS]
     checks = (Check(t, t.measure(solution, options), x) for t, x in limits if x or t.always)
-    return tuple(check for check in checks if np.isfinite(check.measure.values).any())
+    return tuple(check for check in checks if not np.isnan(check.measure.values).all())
 
 
 def findings(checks: Sequence[Check]) -> list[Finding]:
@@ -119,7 +127,8 @@ def findings(checks: Sequence[Check]) -> list[Finding]:
         for check in checks
         if check.target is TARGETS[0]
     ]
-    return [*weakest, *(check.finding for check in checks)]
+    notes = [Finding(check.measure.note) for check in checks if check.measure.note]
+    return [*weakest, *(check.finding for check in checks), *notes]
 
 
 def unchecked(checks: Iterable[Check], options: TargetOptions) -> list[str]:
@@ -218,10 +227,40 @@ def _redundancy(solution: Solution, _: TargetOptions) -> Measure:
     return Measure(values, network.describe, lambda k: solution.design[[k]].toarray()[0])
 
 
+def _robustness(solution: Solution, options: TargetOptions) -> Measure:
+    """For each row, the largest displacement over threshold that it is to blame for."""
+    found = study(solution, RobustnessOptions(alpha0=options.alpha0, power=options.power))
+    network, usage, cause = solution.model.network, found.usage.values, found.usage.rows[:, 0]
+    order = np.flatnonzero(cause >= 0)[np.argsort(-usage[cause >= 0], kind="stable")]
+    rows, first = np.unique(cause[order], return_index=True)
+    station = np.full(len(network.observations), -1)
+    station[rows] = order[first]
+    ids = network.stations.id
+    partly = np.isin(found.status, ("undefined", "robust_in_plan", "weak_in_plan"))
+    note = tr(
+        "Robustness is judged only in plan, or not at all, at {names}.", names=listing(ids[partly])
+    )
+    return Measure(
+        np.append(usage, np.nan)[station],
+        lambda k: tr("{name}, from {cause}", name=ids[station[k]], cause=network.describe(k)),
+        lambda k: solution.design[[k]].toarray()[0],
+        note if partly.any() else "",
+    )
+
+
 TARGETS = (
     Target("max_ellipse", tr("Largest ellipse"), "mm", _ellipse),
     Target("max_height_sigma", tr("Largest height sigma"), "mm", _height, always=False),
     Target("max_relative", tr("Relative precision"), "ppm", _relative, grows=True),
-    Target("min_redundancy", tr("Least redundancy"), "", _redundancy, least=True, grows=True),
+    Target(
+        "min_redundancy",
+        tr("Least redundancy"),
+        "",
+        _redundancy,
+        least=True,
+        grows=True,
+        by_row=True,
+    ),
     Target("max_displacement", tr("Detectable displacement"), "mm", _displacement),
+    Target("max_usage", tr("Robustness"), "", _robustness, always=False, grows=True, by_row=True),
 )
