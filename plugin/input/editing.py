@@ -33,12 +33,12 @@ def set_fields(
     wanted = {n: v for n, v in values.items() if n in headings or v != _WHEN_ABSENT.get(n)}
     if not wanted:
         return
-    with _one_edit(layer):
+    with one_edit(layer):
         for name, value in wanted.items():
-            index = _column(layer, headings.get(name), name)
-            stored = _stored(value, layer.fields().at(index), name)
+            index = column_index(layer, headings.get(name), name)
+            stored = stored_value(value, layer.fields().at(index), name)
             if not all(layer.changeAttributeValue(fid, index, stored) for fid in features):
-                raise _uneditable(layer)
+                raise uneditable(layer)
 
 
 def stations_named(
@@ -54,10 +54,10 @@ def stations_named(
 
 
 @contextmanager
-def _one_edit(layer: QgsVectorLayer) -> Iterator[None]:
+def one_edit(layer: QgsVectorLayer, title: str = "Nirengi") -> Iterator[None]:
     if not (layer.isEditable() or layer.startEditing()):
-        raise _uneditable(layer)
-    layer.beginEditCommand("Nirengi")
+        raise uneditable(layer)
+    layer.beginEditCommand(title)
     try:
         yield
     except BaseException:
@@ -67,11 +67,11 @@ def _one_edit(layer: QgsVectorLayer) -> Iterator[None]:
     layer.triggerRepaint()
 
 
-def _column(layer: QgsVectorLayer, heading: str | None, name: str) -> int:
+def column_index(layer: QgsVectorLayer, heading: str | None, name: str) -> int:
     if heading is None and layer.fields().lookupField(name) < 0:
         heading = name
         if not layer.addAttribute(make_field(name, str)):
-            raise _uneditable(layer)
+            raise uneditable(layer)
     index: int = layer.fields().indexOf(heading or "")
     if index < 0:
         raise FileError(
@@ -81,7 +81,7 @@ def _column(layer: QgsVectorLayer, heading: str | None, name: str) -> int:
     return index
 
 
-def _stored(value: object, column: QgsField, name: str) -> object:
+def stored_value(value: object, column: QgsField, name: str) -> object:
     """`value` in the column's own type."""
     if isinstance(value, bool) and column.type() == field_type(str):
         return None if not value and name in FREE else str(int(value))
@@ -99,7 +99,7 @@ def _takes_text(column: QgsField, text: str) -> bool:
     return column.type() == field_type(str) and not 0 < column.length() < len(text)
 
 
-def _uneditable(layer: QgsVectorLayer) -> FileError:
+def uneditable(layer: QgsVectorLayer) -> FileError:
     return FileError(
         tr("The layer {name} cannot be edited.", name=layer.name()),
         remedy=tr("Export it to a GeoPackage, or bring its file in with Import."),

@@ -68,7 +68,7 @@ def store_network(network: Network, path: Path | str, progress: Progress = silen
     wishes = json.dumps({name: getattr(network, name) for name in _WISHES})
     properties = {ANGLES_PROPERTY: network.angles, _WISHES_PROPERTY: wishes}
     layers = (
-        _Layer(TABLES[0], cells, _crs_note(crs), _points(network)),
+        _Layer(TABLES[0], cells, _crs_note(crs), layer_points(network)),
         _Layer(TABLES[1], observation_cells(observations), properties),
     )
     _write(Path(path), layers, _map_crs(crs), network.title, progress)
@@ -120,7 +120,8 @@ def _crs_note(crs: str) -> dict[str, str]:
     return {} if crs_text(_map_crs(crs)) == crs else {CRS_PROPERTY: crs}
 
 
-def _points(network: Network) -> Floats:
+def layer_points(network: Network) -> Floats:
+    """Where the stations are drawn, as x and y of their layer."""
     frame: Any = system(network.crs)
     coordinates = network.stations.coordinates
     if _is_geocentric(network.crs):
