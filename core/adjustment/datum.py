@@ -47,11 +47,11 @@ class Datum:
 
     def transform(self, values: Floats) -> Floats:
         """S·values: corrections to the unknowns, brought from any datum into this one."""
-        return values - self.motions @ (self.projector @ values)
+        return values - self.motions @ (self.projector @ values) if self.defect else values
 
     def transform_loads(self, values: Floats) -> Floats:
         """Sᵀ·values."""
-        return values - self.projector.T @ (self.motions.T @ values)
+        return values - self.projector.T @ (self.motions.T @ values) if self.defect else values
 
 
 def find_datum(model: Model, point: Linearised, defect: int | None = None) -> Datum:
