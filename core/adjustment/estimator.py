@@ -9,11 +9,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..network.arrays import Floats
-from ..network.errors import ConvergenceError
+from ..network.errors import ConvergenceError, WeakStationError
 from ..network.language import tr
 from ..network.progress import Progress, part, silent
 from .datum import datum_shift, find_datum
-from .diagnosis import row_problems
+from .diagnosis import row_problems, station_problems
 from .linear import Linearised, linearise
 from .model import Model
 from .normals import Normals, Structure
@@ -21,6 +21,9 @@ from .normals import Normals, Structure
 SETTLED = 1e-6
 """Metres: the iteration ends with a step this small."""
 _HALVINGS = 8
+_ROBUST_ROUNDS = 20
+_TOLERATED = 5
+"""Sigmas of misfit at which a robust weight has halved, at the least."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +132,26 @@ def estimate(model: Model, progress: Progress = silent, after: Solution | None =
         if size < SETTLED or (size < 1e-3 and gain < 1e-8 + 1e-12 * square):
             return Solution(model, _last_step(model, point, step), normals, iteration)
         point = _damped(model, point, step, square)
-    raise _no_convergence(model, first)
+    raise _no_convergence(model, first, step)
+
+
+def robust_point(model: Model, progress: Progress = silent) -> Linearised:
+    """Where most rows agree, by Cauchy weights that narrow as the fit improves. For diagnosis."""
+    rows, point = model.network.observations, linearise(model, model.start, model.parameters.start)
+    structure = Structure.of(model, progress)
+    for _ in range(_ROBUST_ROUNDS):
+        misfit = np.nan_to_num(np.abs(point.residuals / rows.sigma))
+        scale = max(_TOLERATED, 2 * np.median(misfit[rows.enabled]))
+        gentle = replace(model, weights=model.weights.scaled(1 / (1 + (misfit / scale) ** 2)))
+        try:
+            normals = Normals.of(gentle, point, structure, None, progress)
+        except WeakStationError:
+            break
+        step, gain = _step(gentle, normals, point)
+        point = _damped(gentle, point, step, gentle.weights.square(point.residuals))
+        if gain < scale**2:
+            break
+    return point
 
 
 def _resumed(model: Model, point: Linearised, after: Solution, progress: Progress) -> Normals:
@@ -173,15 +195,20 @@ def _damped(model: Model, point: Linearised, step: Floats, square: float) -> Lin
     return whole
 
 
-def _no_convergence(model: Model, start: Linearised) -> ConvergenceError:
+def _no_convergence(model: Model, start: Linearised, step: Floats) -> ConvergenceError:
     rows = model.network.observations
     misfit = np.nan_to_num(np.abs(start.residuals / rows.sigma)) * rows.enabled
-    worst = np.argsort(-misfit)[:5]
+    worst, motion = np.argsort(-misfit)[:5], np.abs(model.by_station(step)).max(1)
+    worst, moving = worst[misfit[worst] > misfit.max() / 10], np.argsort(-motion)[:3]
+    moving = moving[motion[moving] > motion.max() / 2]
     return ConvergenceError(
         tr(
             "The adjustment has not settled after {count} iterations.",
             count=model.options.iterations,
         ),
-        row_problems(model.network, worst, tr("fits the starting coordinates worst")),
+        [
+            *row_problems(model.network, worst, tr("fits the starting coordinates worst")),
+            *station_problems(model.network, moving, tr("is still moving")),
+        ],
         tr("Check these rows and their stations' coordinates, or empty the coordinates."),
     )

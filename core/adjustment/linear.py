@@ -31,7 +31,7 @@ class Linearised:
 def linearise(model: Model, state: Floats, parameters: Floats) -> Linearised:
     rows, coefficients = model.network.observations, model.parameters.coefficients
     computed, gradients = evaluate(rows, model.geometry(state, parameters))
-    computed += coefficients @ parameters
+    computed += coefficients @ parameters + model.corrections
     control = np.flatnonzero(rows.of_kind(Kind.CONTROL))
     if len(control):
         now = readings(model.network) + model.frame.offsets(state, model.given)
@@ -54,6 +54,7 @@ def design_in(model: Model, rows: Observations, geometry: Geometry) -> sp.csr_ma
 def _design(model: Model, rows: Observations, gradients: Floats) -> sp.csr_matrix:
     parameters = model.parameters
     columns = np.r_[model.column, [[-1, -1, -1]]].astype(np.int32)[ends(rows)]
+    columns[model.height_only, :, :2] = -1
     if model.lines is not None:
         lengths = np.append(parameters.column[parameters.lengths], -1)
         columns[:, TO, 0] = lengths[model.lines.find(rows.at, rows.to)]

@@ -30,6 +30,7 @@ from .options import ModelOptions
 from .parameters import Parameters, Terms, parameters_of
 from .placing import Placement, place, place_plan, require_positions
 from .profiles import Lines, ProfileGeometry, as_levelling, is_trigonometric, lines_of
+from .verticals import height_only_rows, only_sighted, vertical_corrections, without_plumb_lines
 from .weights import Weights
 
 
@@ -42,6 +43,7 @@ class Model:
     before the parameters. `active` marks the coordinates that are unknown or held, and `datum`
     those of the trace minimum. `given` and `start` are states of the frame; `assumed` marks the
     heights in `start` that only stand in for unknown ones. A `planned` model has no values.
+    `corrections` are added to the rows' computed values; `height_only` rows move no position.
     """
 
     network: Network
@@ -56,6 +58,8 @@ class Model:
     datum: Flags
     parameters: Parameters
     lines: Lines | None
+    corrections: Floats
+    height_only: Flags
     weights: Weights
     warnings: tuple[str, ...]
 
@@ -103,7 +107,8 @@ def build_model(
     placement = _placement(network, frame, active, lines, planned, progress)
     geometry = _geometry(frame, placement.state, lines, lines.length if lines else np.zeros(0))
     check_apart(network, geometry)
-    network, modelled = with_sigmas(network, geometry, options)
+    network, modelled = with_sigmas(without_plumb_lines(network), geometry, options)
+    fanned = active & (frame.name == "flat" and lines is None)
     unknown = active & ~network.stations.fixed
     flagged = network.stations.datum & unknown
     notes = [*warnings, *placement.warnings, *modelled, *_notes(network, frame, active, placement)]
@@ -120,6 +125,8 @@ def build_model(
         datum=flagged if flagged.any() else unknown,
         parameters=parameters_of(network.observations, geometry, lines, terms, int(unknown.sum())),
         lines=lines,
+        corrections=vertical_corrections(network, placement.state, fanned),
+        height_only=height_only_rows(network, active) & (lines is None),
         weights=Weights.of(network.observations),
         warnings=(*network.warnings, *notes),
     )
@@ -191,10 +198,8 @@ def _placement(
     planned: bool,
     progress: Progress,
 ) -> Placement:
-    rows = network.observations
     if lines is None:
-        sighted = touched(rows, rows.enabled & rows.of_kind(Kind.ZENITH), len(active))
-        require_positions(network, sighted & ~active[:, 0])
+        require_positions(network, only_sighted(network, active))
     if planned:
         return place_plan(network, frame, active)
     return place(
@@ -209,6 +214,15 @@ def _notes(network: Network, frame: Frame, active: Flags, placement: Placement) 
     if len(unused):
         count, names = counted(len(unused), "station"), listing(unused)
         notes.append(tr("No observation reaches {count}: {names}.", count=count, names=names))
+    sighted = only_sighted(network, active)
+    if sighted.any() and active[:, 0].any():
+        notes.append(
+            tr(
+                "{names}: no observation gives a position, so the given one was taken as exact "
+                "for the zenith angles.",
+                names=listing(network.stations.id[sighted]),
+            )
+        )
     present = set(np.flatnonzero(np.bincount(rows.kind[rows.enabled])).tolist())
     if frame.name != "flat" and {Kind.HEIGHT_DIFF, Kind.VECTOR} <= present:
         notes.append(

@@ -14,7 +14,7 @@ from ..network.language import tr
 from ..network.memory import require_memory
 from ..network.progress import Progress, silent
 from ..sparse import Factor, Plan, SelectedInverse, analyse
-from .datum import Datum, anchors, find_datum
+from .datum import Datum, anchors, find_datum, similarities
 from .diagnosis import LooseError
 from .equations import ends
 from .linear import Linearised
@@ -80,7 +80,7 @@ class Normals:
             normal = normal + sp.csr_matrix((heavy, (held, held)), normal.shape)
         factor = structure.plan.factor(normal, progress=progress)
         if len(factor.pinned):
-            raise _refusal(model, _loose(model, datum, factor))
+            raise _refusal(model, _loose(model, datum, similarities(model, point), factor))
         return cls(structure, point.design, factor, datum, progress)
 
     def is_stale(self, model: Model, design: sp.csr_matrix) -> bool:
@@ -151,14 +151,23 @@ class Normals:
         return np.r_[motions, zeros], np.r_[spread, zeros]
 
 
-def _loose(model: Model, datum: Datum, factor: Factor) -> Flags:
-    """The unknowns that move in the null vectors. An extra parameter may be tiny and matter."""
+def _loose(model: Model, datum: Datum, whole: Floats, factor: Factor) -> Flags:
+    """The unknowns that move in the null vectors. An extra parameter may be tiny and matter.
+
+    A weak station may carry the only distance or azimuth, and then the sound rest moves as a
+    `whole` against it. The view in which fewer coordinates move is taken.
+    """
+    count = model.coordinate_count
     loose, least = np.zeros(model.size, bool), np.full(model.size, 1e-5)
     least[model.parameters.column[model.parameters.extras]] = 1e-9
     for pinned in np.array_split(factor.pinned, 1 + len(factor.pinned) // _NULL_VECTORS):
         for vector in factor.null_vectors(pinned).T:
-            local = np.abs(_without_datum(vector, datum.motions, model.coordinate_count))
-            loose |= local > least * local.max()
+            local = np.abs(_without_datum(vector, datum.motions, count))
+            moving = local > least * local.max()
+            if whole.shape[1] > datum.defect and moving[:count].sum() > count / 2:
+                other = np.abs(_without_datum(vector, whole, count)) > least * local.max()
+                moving = other if 0 < other[:count].sum() < count / 2 else moving
+            loose |= moving
     return loose
 
 

@@ -36,6 +36,8 @@ def place(network: Network, frame: Frame, needed: Flags, progress: Progress) -> 
         compute = _on_earth if isinstance(frame, (GridFrame, EllipsoidFrame)) else _flat
         start = compute(replace(network, observations=rows), frame, given, needed, progress)
         state, warnings = start.coordinates, _warnings(network, needed, given, start.ambiguous)
+        if frame.name != "flat" and needed[:, 0].any() and np.isnan(given[:, 2]).all():
+            warnings += _height_warning(needed)
     if (needed & np.isnan(state)).any():
         raise LooseError(
             network,
@@ -100,6 +102,14 @@ def _warnings(network: Network, needed: Flags, given: Floats, ambiguous: Flags) 
         )
         warnings.append(text)
     return warnings
+
+
+def _height_warning(needed: Flags) -> list[str]:
+    text = tr(
+        "On the ellipsoid the heights' zero matters: each 6.4 m that it is off scales the "
+        "network by 1 ppm. Give a rough height."
+    )
+    return [text] if needed[:, 2].any() else []
 
 
 def _flat(network: Network, _: Frame, state: Floats, needed: Flags, progress: Progress) -> Start:

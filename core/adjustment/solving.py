@@ -16,13 +16,16 @@ from .conventions import check_against_given, check_by_adjusting
 from .diagnosis import LooseError
 from .equations import determines, ends
 from .estimator import Solution, estimate
-from .model import build_model
+from .gross import cause, fits, restarted, starts_badly, with_warning
+from .model import Model, build_model
 from .options import ModelOptions
 from .parameters import Terms
 
 _HOPELESS = 10.0
 """Metres. A sigma beyond this and beyond the network's extent determines nothing."""
 _FAR = 5.0
+_ERRORLESS = 0.01
+"""An s0 that no measurement gives."""
 
 
 def solve_network(
@@ -50,30 +53,55 @@ def solve_network(
 
 def solution_warnings(solution: Solution) -> tuple[str, ...]:
     """The model's warnings, and what the solution adds to them."""
-    notes = (_datum_note, _redundancy_note, _shift_note, _weakness_note)
+    notes = (_datum_note, _redundancy_note, _errorless_note, _shift_note, _weakness_note)
     return (*solution.model.warnings, *filter(None, (note(solution) for note in notes)))
 
 
 def _checked(
     network: Network, options: ModelOptions, progress: Progress, planned: bool, terms: Terms | None
 ) -> Solution:
-    def adjusted(reading: Network) -> Solution:
-        quiet = part(progress, 0.7, 0.7)
-        return estimate(build_model(reading, replace(options, iterations=12), quiet), quiet)
-
     progress(0, tr("Preparing the network"))
     model = build_model(network, options, part(progress, 0, 0.15), planned, terms)
-    if not planned:
-        check_against_given(model)
-    try:
+    if planned:
         solution = estimate(model, part(progress, 0.15, 0.7))
-    except ConvergenceError:
-        check_by_adjusting(network, None, adjusted)
-        raise
-    check_by_adjusting(network, solution, adjusted)
+    else:
+        check_against_given(model)
+        solution = _fitted(network, model, terms, part(progress, 0.15, 0.7))
     solution = replace(solution, normals=replace(solution.normals, progress=part(progress, 0.7, 1)))
     _check_sigmas(solution)
     return solution
+
+
+def _fitted(network: Network, model: Model, terms: Terms | None, progress: Progress) -> Solution:
+    """Adjust. Where that fails or misses grossly, look for the cause, and mend a bad start."""
+    quiet = part(progress, 1, 1)
+
+    def build(trial: Network) -> Model:
+        return build_model(trial, model.options, quiet, terms=terms)
+
+    def adjusted(reading: Network) -> Solution:
+        return estimate(build_model(reading, replace(model.options, iterations=12), quiet), quiet)
+
+    try:
+        solution = estimate(model, progress)
+    except (ConvergenceError, LooseError) as error:
+        if isinstance(error, LooseError) and not starts_badly(model):
+            raise
+        check_by_adjusting(network, None, adjusted)
+        mended = restarted(network, model, build, quiet)
+        if mended is None:
+            raise cause(network, model, build, quiet) or error from None
+        return mended
+    check_by_adjusting(network, solution, adjusted)
+    if fits(solution):
+        return solution
+    mended = restarted(network, model, build, quiet)
+    found = None if mended else cause(network, model, build, quiet)
+    return mended or (with_warning(solution, _in_a_line(found)) if found else solution)
+
+
+def _in_a_line(error: ConvergenceError) -> str:
+    return f"{error.message} {listing([problem.text for problem in error.problems])}."
 
 
 def _without(network: Network, loose: Flags) -> Network:
@@ -134,6 +162,15 @@ def _redundancy_note(solution: Solution) -> str:
     return ""
 
 
+def _errorless_note(solution: Solution) -> str:
+    if solution.apriori or solution.dof < 3 or solution.s0 > _ERRORLESS:
+        return ""
+    return tr(
+        "The observations fit without error, as computed ones do, so precision scaled by s0 is "
+        "near zero and means nothing. Ask for a priori precision."
+    )
+
+
 def _shift_note(solution: Solution) -> str:
     """Far from its given place, a station is often misnamed or has settled in a false minimum."""
     model, rows = solution.model, solution.model.network.observations
@@ -150,14 +187,15 @@ def _shift_note(solution: Solution) -> str:
     return tr(
         "{names}: adjusted up to {shift:.1f} m from the given position. Check the names and the "
         "given coordinates.",
-        names=listing(model.network.stations.id[far]),
+        names=listing(model.network.stations.id[far][np.argsort(-shift[far])]),
         shift=shift.max(),
     )
 
 
 def _weakness_note(solution: Solution) -> str:
-    sigma = np.sqrt(np.abs(_variances(solution)).max(1))
-    weak = sigma > max(1.0, 50 * np.median(sigma[sigma > 0]) if sigma.any() else 0)
+    sigma = np.sqrt(np.abs(_variances(solution)))
+    usual = np.quantile(sigma[sigma > 0], 0.25, method="lower") if sigma.any() else 0
+    weak = sigma.max(1) > max(1.0, 50 * usual)
     if not weak.any():
         return ""
     names = listing(solution.model.network.stations.id[weak])

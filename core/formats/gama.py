@@ -16,7 +16,7 @@ from ..network.origins import Origins, Source
 from ..network.units import ARC_SECOND
 from .correlations import symmetric
 from .gama_document import Element, network_element
-from .gama_groups import Conventions, Reading, default_stdevs, read_group
+from .gama_groups import Conventions, Reading, angle_of, default_stdevs, read_group
 
 _COMPASS = {"e": (0, 1), "w": (0, -1), "n": (1, 1), "s": (1, -1)}
 _AXES_XY = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
@@ -49,6 +49,7 @@ def read_gama(name: str, data: bytes) -> Network:
     root = network_element(name, data)
     survey = _read_survey(root)
     settings = _merged_parameters(root)
+    latitude = _latitude(root, settings)
     if not survey.points:
         root.fault(tr("There are no stations."))
     root.document.refuse()
@@ -59,6 +60,7 @@ def read_gama(name: str, data: bytes) -> Network:
         angles=_angle_unit(survey, settings),
         title=_title(root),
         warnings=_model_warnings(settings, stations, status),
+        latitude=latitude,
         apriori=settings.get("sigma-act") == "apriori",
         confidence=float(settings["conf-pr"]) if "conf-pr" in settings else None,
         drop_weak=True,
@@ -126,6 +128,15 @@ def _merged_parameters(root: Element) -> dict[str, str]:
     return settings
 
 
+def _latitude(root: Element, settings: dict[str, str]) -> float | None:
+    """An ellipsoid alone stands for 45°. Which one it is changes the tilts by under 0.1 ‰."""
+    latitude = math.pi / 4 if "ellipsoid" in settings else None
+    for element in root.children:
+        if element.name == "parameters" and element.word("latitude"):
+            latitude = angle_of(element, "latitude")[0]
+    return latitude
+
+
 def _title(root: Element) -> str:
     """The description's first line that has words in it."""
     text = "\n".join("".join(e.texts) for e in root.children if e.name == "description")
@@ -187,9 +198,9 @@ def _model_warnings(settings: dict[str, str], stations: Stations, status: Ints) 
     if settings.keys() & {"latitude", "ellipsoid"}:
         warnings.append(
             tr(
-                "The file gives a latitude or an ellipsoid, for which Gama corrects directions and "
-                "zenith angles for the tilt of the vertical. They are adjusted here as written, in "
-                "a flat frame, so the results can differ from Gama's."
+                "The file gives a latitude or an ellipsoid, so its angles count from verticals "
+                "that fan out from the centroid. Gama 2.33 tilts them the opposite way, so its "
+                "results differ. Tables made from the file do not keep this."
             )
         )
     given = ~np.isnan(stations.coordinates).all(0)

@@ -127,15 +127,18 @@ def _sight(element: Element, group: Element, conventions: Conventions) -> Iterat
     yield reading
 
 
-def _read_angle(reading: Reading, conventions: Conventions) -> None:
+def angle_of(element: Element, attribute: str) -> tuple[float, float]:
     """Each value is gon or d-m-s by its own spelling, and that also sets its stdev's unit."""
+    parts = _SEXAGESIMAL.fullmatch(element.word(attribute))
+    if not parts:
+        return element.number(attribute) * GON, CC
+    degrees = int(parts[2]) + int(parts[3]) / 60 + float(parts[4]) / 3600
+    return (-degrees if parts[1] == "-" else degrees) * DEGREE, ARC_SECOND
+
+
+def _read_angle(reading: Reading, conventions: Conventions) -> None:
     element = reading.element
-    parts = _SEXAGESIMAL.fullmatch(element.word("val"))
-    if parts:
-        degrees = int(parts[2]) + int(parts[3]) / 60 + float(parts[4]) / 3600
-        value, reading.unit = (-degrees if parts[1] == "-" else degrees) * DEGREE, ARC_SECOND
-    else:
-        value, reading.unit = element.number("val") * GON, CC
+    value, reading.unit = angle_of(element, "val")
     reading.sign = 1 if reading.kind is Kind.ZENITH else conventions.sense
     reading.value = reading.sign * value % math.tau
     reading.stdev = conventions.stdevs[reading.kind]

@@ -17,7 +17,7 @@ from ..geodesy.systems import system
 from ..network.arrays import Flags, Ints, number_groups
 from ..network.errors import InputError, Problem
 from ..network.language import tr
-from ..network.model import ANGULAR, Kind, Network, Observations, Stations
+from ..network.model import ANGULAR, LENGTHS, Kind, Network, Observations, Stations
 from ..network.units import GON, MM
 from .correlations import correlated_groups
 from .gama import needed_coordinates
@@ -129,13 +129,23 @@ def _groups(rows: Observations) -> list[list[Ints]]:
     opener = np.unique(sets, return_index=True)[1][sets]
     partner = np.where(rows.of_kind(Kind.DIRECTION), opener, entry)
     ties = sp.csr_matrix((np.ones(count), (np.arange(count), partner)), (count, count))
-    label = correlated_groups(ties + abs(rows.correlation))
+    label = _with_their_sets(rows, correlated_groups(ties + abs(rows.correlation)))
     loose = (np.bincount(label)[label] == 1) & ~rows.of_kind(Kind.DIRECTION, Kind.CONTROL)
     container = _GROUP_OF[rows.kind]
     continues = np.r_[False, loose[1:] & loose[:-1] & (container[1:] == container[:-1])]
     label = label[np.maximum.accumulate(np.where(continues, 0, np.arange(count)))]
     order = np.lexsort((_XYZ[rows.component], entry, label))
     return [_runs(group, entry) for group in _runs(order, label)]
+
+
+def _with_their_sets(rows: Observations, label: Ints) -> Ints:
+    """Gama computes a polar point only from sights that stand in the direction's own group."""
+    directions = np.flatnonzero(rows.of_kind(Kind.DIRECTION))
+    line = number_groups(rows.at, rows.to)
+    home = np.full(len(rows), -1)
+    home[line[directions]] = label[directions]
+    alone = (np.bincount(label)[label] == 1) & rows.of_kind(*LENGTHS, Kind.ZENITH)
+    return np.where(alone & (home[line] >= 0), home[line], label)
 
 
 def _runs(rows: Ints, key: Ints) -> list[Ints]:
@@ -216,6 +226,7 @@ def _parameters(network: Network) -> str:
         "tol-abs": 10**9,
         "sigma-act": "apriori" if network.apriori else "aposteriori",
         "angular": 400 if network.angles == "gon" else 360,
+        "latitude": "" if network.latitude is None else network.latitude / GON,
     }
     return _tag("parameters", attributes)
 

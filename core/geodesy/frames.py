@@ -17,6 +17,7 @@ from ..network.units import MM, PPM
 from .systems import EarthSystem, ProjectedSystem, System, system
 
 EARTH_RADIUS = 6_371_000.0
+_MINOR_AXIS, _ECCENTRICITY_SQUARED = 6_356_752.314, 0.00669438
 SIGHTS = (*BEARINGS, *LENGTHS, Kind.ZENITH)
 
 
@@ -186,6 +187,15 @@ class EllipsoidFrame(Frame):
 
     def geometry(self, state: Floats) -> Geometry:
         return _EllipsoidGeometry(state, self.system, self._refraction)
+
+
+def mean_radius(latitude: float) -> float:
+    """The Gaussian radius of curvature of WGS 84.
+
+    >>> round(mean_radius(0)), round(mean_radius(np.pi / 2))
+    (6356752, 6399594)
+    """
+    return float(_MINOR_AXIS / (1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2))
 
 
 def true_axes(geodetic: Floats) -> Floats:

@@ -217,6 +217,8 @@ class Network:
     """The confidence level that the source asks for."""
     drop_weak: bool = False
     """The source's format leaves undetermined stations out, where Nirengi would refuse."""
+    latitude: float | None = None
+    """The source asks for verticals that fan out in its flat frame, as on the earth there."""
 
     def with_stations(self, **columns: Any) -> Network:
         """A copy with some station columns replaced."""
@@ -228,7 +230,7 @@ class Network:
 
     def checksum(self) -> str:
         """A digest of everything that results depend on; not of where the rows came from."""
-        digest = hashlib.sha256(self.crs.encode())
+        digest = hashlib.sha256((self.crs + str(self.latitude or "")).encode())
         tables = (self.stations, self.observations)
         columns = [c for t in tables for c in (*columns_of(t).values(), *t.extra.values())]
         correlation = self.observations.correlation.sorted_indices()

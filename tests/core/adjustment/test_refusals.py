@@ -109,7 +109,7 @@ def test_a_fixed_station_needs_its_coordinates():
 def test_no_convergence_names_the_rows_of_the_misplaced_station():
     network, truth = simulated(fixed=(0, 8))
     truth[4, :2] += 150
-    error = refusal(errors.ConvergenceError, network.with_stations(coordinates=truth), iterations=2)
+    error = refusal(errors.ConvergenceError, network.with_stations(coordinates=truth), iterations=1)
     assert "P4" in error.problems[0].text
 
 

@@ -80,7 +80,7 @@ def test_gama_gets_face_one_a_datum_and_one_group_for_each_set():
     )
     again = through_gama(replace(network, title="a < b\x01"))
     np.testing.assert_allclose(again.observations.value * 200 / np.pi, [0, 300, 99, 50, 350])
-    assert again.observations.set.tolist() == ["1", "1", "", "3", "3"]
+    assert again.observations.set.tolist() == ["1", "1", "", "2", "2"]
     assert again.stations.datum.astype(int).tolist() == [[1, 1, 1], [1, 1, 1], [1, 1, 0]]
     assert "<!-- Disabled: distance B → C -->" in gama_xml(network)
 
