@@ -2,34 +2,31 @@
 
 from __future__ import annotations
 
-from . import (
-    adjust,
-    checks,
-    compare,
-    deform,
-    design,
-    experiment,
-    helmert,
-    optimise,
-    reduce,
-    robustness,
-    simulate,
-)
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+
 from .analysis import Analysis
 
-ANALYSES: dict[str, Analysis] = {
-    analysis.name: analysis
-    for analysis in (
-        adjust.ANALYSIS,
-        experiment.ANALYSIS,
-        compare.ANALYSIS,
-        robustness.ANALYSIS,
-        deform.ANALYSIS,
-        design.ANALYSIS,
-        optimise.ANALYSIS,
-        simulate.ANALYSIS,
-        checks.ANALYSIS,
-        reduce.ANALYSIS,
-        helmert.ANALYSIS,
-    )
-}  # fmt: skip
+_NAMES = (
+    *("adjust", "experiment", "compare", "robustness", "deform"),
+    *("design", "optimise", "simulate", "checks", "reduce", "helmert"),
+)
+
+
+class _Analyses(Mapping[str, Analysis]):
+    """Each is the `ANALYSIS` of the module of its name, imported only when it is asked for."""
+
+    def __getitem__(self, name: str) -> Analysis:
+        if name not in _NAMES:
+            raise KeyError(name)
+        analysis: Analysis = import_module(f".{name}", __name__).ANALYSIS
+        return analysis
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+
+ANALYSES: Mapping[str, Analysis] = _Analyses()

@@ -121,7 +121,8 @@ def test_a_new_analysis_needs_only_its_entry(nirengi, levelling, monkeypatch):
     def run(network, options, progress):
         return replace(drawn_result(), analysis="probe", options=options)
 
-    monkeypatch.setitem(ANALYSES, "probe", Analysis("probe", "5 %", "5 %", Probing, run, ()))
+    probe = Analysis("probe", "5 %", "5 %", Probing, run, ())
+    monkeypatch.setattr("nirengi.core.cli.commands.ANALYSES", {"probe": probe})
     words = ["--epochs", "01", "b", "--no-smooth", "--radius", "2.5", "--json"]
     options = json.loads(nirengi("probe", *levelling, *words)[1])["options"]
     assert options == {"epochs": ["01", "b"], "smooth": False, "radius": 2.5}
