@@ -123,7 +123,7 @@ def _plane(network):
     lines, last = ["#deg_angles", "#data no_heights ha error"], None
     for at, to, value, sigma in sorted(_rows(network, Kind.DIRECTION)):
         lines += [at] * (at != last) + [
-            f" {to} {np.degrees(value):.10f} {np.degrees(sigma) * 3600}"
+            f" {to} {np.degrees(value):.10f} {np.degrees(sigma)}"
         ]
         last = at
     distances = ["{} {} {:.7f} {}".format(*row) for row in _rows(network, Kind.DISTANCE)]
