@@ -10,12 +10,12 @@ import scipy.sparse as sp
 from ..adjustment.estimator import Solution
 from ..adjustment.weights import gather
 from ..network.arrays import Flags, Floats, Ints, ratio
-from ..network.model import Kind, Network, Observations
+from ..network.model import Network, Observations
 from ..quality.statistics import UNCONTROLLED, vector_rows
 from . import lines
 from .instruments import Instrument
 from .options import PlanOptions
-from .plans import flat_points, rows_along
+from .plans import flat_points, in_sets, new_sights, rows_along
 from .preanalysis import solve_plan
 from .updates import products, unit_rows
 
@@ -42,12 +42,13 @@ def gains(
     options: PlanOptions,
 ) -> Gains:
     """Of one more measurement along each line between neighbours that the plan does not have."""
-    sights, present = _new_sights(network, solution, instrument), network.observations
+    sights, present = _neighbours(network, solution, instrument), network.observations
     if not len(sights):
         return Gains(sights, np.zeros(0))
     enabled = solution.model.network.observations.enabled[: len(present)]
-    added = _in_sets(rows_along(sights, instrument), present, enabled)
-    rows = Observations.join([replace(present, enabled=enabled), added])
+    present = replace(present, enabled=enabled)
+    added = in_sets(rows_along(sights, instrument), present)
+    rows = Observations.join([present, replace(added, enabled=np.zeros(len(added), bool))])
     wider = solve_plan(replace(network, observations=rows), options)
     groups = len(present) + np.arange(len(added)).reshape(len(sights), -1)
     design = unit_rows(wider, wider.model.network.observations.sigma)
@@ -88,26 +89,10 @@ def _trace(solution: Solution) -> float:
     return float(np.einsum("nii->", solution.station_cofactors))
 
 
-def _new_sights(network: Network, solution: Solution, instrument: Instrument) -> Ints:
-    """A line that is switched off is not offered: somebody has ruled it out."""
-    survey, rows = instrument.survey, network.observations
-    usable = np.all(solution.model.active[:, survey.axes], 1)
-    points = np.where(usable[:, None], flat_points(network), np.nan)
-    pairs = lines.nearest(points, _NEIGHBOURS)
-    length = lines.lengths(points, pairs)
-    pairs = pairs[(length > 1e-3) & (length <= (instrument.reach or np.inf))]
-    sights = lines.both_ways(pairs) if survey.sighted else pairs
-    present = lines.observed(rows, rows.of_kind(*survey.kinds))
-    return sights[~lines.among(sights, present, directed=survey.sighted)]
-
-
-def _in_sets(added: Observations, present: Observations, enabled: Flags) -> Observations:
-    """The new rows, switched off; each direction joins the first set at its station."""
-    directions = np.flatnonzero(present.of_kind(Kind.DIRECTION) & enabled)[::-1]
-    first = np.full(max(added.at.max(), present.at.max()) + 1, -1)
-    first[present.at[directions]] = directions
-    sets, epochs = (np.append(c, "")[first[added.at]] for c in (present.set, present.epoch))
-    return replace(added, set=sets, epoch=epochs, enabled=np.zeros(len(added), bool))
+def _neighbours(network: Network, solution: Solution, instrument: Instrument) -> Ints:
+    usable = np.all(solution.model.active[:, instrument.survey.axes], 1)
+    pairs = lines.nearest(np.where(usable[:, None], flat_points(network), np.nan), _NEIGHBOURS)
+    return new_sights(network, lines.both_ways(pairs), instrument)
 
 
 def _fixes_datum(solution: Solution, design: sp.csr_matrix) -> Flags:

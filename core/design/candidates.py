@@ -44,7 +44,7 @@ class Candidates:
     @classmethod
     def of(cls, network: Network, options: OptimiseOptions) -> Candidates:
         instrument, points = chosen_instrument(network, options), flat_points(network)
-        _check_stations(network, points)
+        check_stations(network, points)
         required, forbidden = _wishes(network, options)
         pairs = np.column_stack(np.triu_indices(len(points), 1))
         _check_apart(network, pairs[lines.lengths(points, pairs) < ONE_SPOT])
@@ -91,7 +91,7 @@ def _wishes(network: Network, options: OptimiseOptions) -> tuple[Ints, Ints]:
     return required, forbidden
 
 
-def _check_stations(network: Network, points: Floats) -> None:
+def check_stations(network: Network, points: Floats) -> None:
     if len(points) > MOST_STATIONS:
         raise TooLargeError(
             tr(

@@ -43,6 +43,17 @@ def observed(rows: Observations, chosen: Flags) -> Ints:
     return np.asarray(pairs[pairs[:, 1] >= 0])
 
 
+def along(rows: Observations, pairs: Ints) -> Flags:
+    """The rows that sight along any of these lines, from either end."""
+    return among(np.c_[rows.at, rows.to], pairs) | among(np.c_[rows.at, rows.back], pairs)
+
+
+def written(network: Network, pairs: Ints) -> list[str]:
+    """Lines as `named` reads them."""
+    names = network.stations.id[pairs].tolist()
+    return [("→" if "-" in at + to else "-").join((at, to)) for at, to in names]
+
+
 def lengths(points: Floats, pairs: Ints) -> Floats:
     """Horizontal lengths."""
     return np.asarray(np.hypot(*(points[pairs[:, 1], :2] - points[pairs[:, 0], :2]).T))

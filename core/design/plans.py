@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..adjustment.diagnosis import row_problems
+from ..adjustment.diagnosis import ONE_SPOT, row_problems
 from ..adjustment.instrument import modelled_sigmas
 from ..adjustment.options import ModelOptions
 from ..geodesy.frames import EllipsoidFrame, Geometry
@@ -18,7 +18,7 @@ from ..network.language import tr
 from ..network.model import Kind, Network, Observations
 from ..network.origins import Origins, Source
 from .instruments import SURVEYS, Instrument, read_instruments
-from .lines import lengths
+from .lines import among, distinct, lengths, observed
 from .options import PlanOptions, TargetOptions
 
 REPETITIONS = "repetitions"
@@ -90,6 +90,27 @@ def rows_along(sights: Ints, instrument: Instrument) -> Observations:
         group=instrument.name,
         origins=Origins.of(Source(tr("plan")), np.repeat(np.arange(count) + 1, len(kinds))),
     )
+
+
+def in_sets(added: Observations, present: Observations) -> Observations:
+    """New rows whose directions join the first set that their station has."""
+    directions = np.flatnonzero(present.of_kind(Kind.DIRECTION) & present.enabled)[::-1]
+    first = np.full(np.r_[added.at, present.at, 0].max() + 1, -1)
+    first[present.at[directions]] = directions
+    sets, epochs = (np.append(c, "")[first[added.at]] for c in (present.set, present.epoch))
+    return replace(added, set=sets, epoch=epochs)
+
+
+def new_sights(network: Network, sights: Ints, instrument: Instrument) -> Ints:
+    """Those within the instrument's range that the plan has no such row for, on or off.
+
+    A line that needs no sight is given once.
+    """
+    survey, rows = instrument.survey, network.observations
+    sights = sights if survey.sighted else distinct(sights)
+    length = lengths(flat_points(network), sights)
+    planned = among(sights, observed(rows, rows.of_kind(*survey.kinds)), directed=survey.sighted)
+    return sights[~planned & (length > ONE_SPOT) & (length <= (instrument.reach or np.inf))]
 
 
 def chosen_instrument(network: Network, options: TargetOptions) -> Instrument:

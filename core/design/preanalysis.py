@@ -80,7 +80,7 @@ class Draft:
         return cls(network, options, solution, loose, check_targets(solution, options))
 
     def moved(self, station: int, coordinates: Floats) -> Draft:
-        """With one station elsewhere. The solver's ordering is kept, which saves much time."""
+        """With one station elsewhere. The solver's ordering and the list of loose stations stay."""
         places = self.network.stations.coordinates.copy()
         places[station] = coordinates
         network = self.network.with_stations(coordinates=places)

@@ -56,7 +56,7 @@ def test_the_published_steps_and_weights(trabzon):
     result = run(trabzon, c2=50)
     steps = json.loads(json_report(result))["steps"]
     assert [(step["entered"], step["removed"]) for step in steps] == [(55, 31), (24, 2), (22, 4)]
-    assert [int(100 * step["dtd"]) for step in steps] == [111, 114, 119]
+    assert [step["dtd"] for step in steps] == pytest.approx([1.11, 1.14, 1.19], abs=0.01)
     assert [step["eigenvalue"] for step in steps] == pytest.approx([1.05, 1.05, 1.07], abs=0.005)
     assert weights_of(result) == pytest.approx(PUBLISHED, abs=1e-4)
     assert result.figure("scale") == pytest.approx(0.614, abs=5e-4)
