@@ -96,8 +96,8 @@ def _findings(models: Table) -> Iterator[Finding]:
     if any(len(set(solved[name])) > 1 for name in ("datum", "defect", "coordinates")):
         yield Finding(
             tr(
-                "Traces and ellipses rank models only where datum, defect and stations are the "
-                "same: what a datum takes away does not show in them."
+                "Traces and ellipses rank models only where datum, defect and coordinates are "
+                "the same: what a datum takes away does not show in them."
             )
         )
 

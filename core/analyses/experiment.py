@@ -96,7 +96,7 @@ def _summary(blunders: Blunders, options: ExperimentOptions) -> dict[str, Any]:
 
 
 def _verdict(blunders: Blunders, made: dict[str, Table], cases: tables.Cases) -> Iterator[Finding]:
-    names = "; ".join(map(blunders.solution.model.network.describe, blunders.rows))
+    names = "; ".join(map(blunders.solution.model.network.describe, blunders.rows.tolist()))
     yield Finding(tr("Made wrong: {names}.", names=names))
     for test, label in (("baarda", tr("Baarda's test")), ("tau", tr("Pope's and Heck's tests"))):
         row = made["detection"].take(made["detection"]["test"] == test)
@@ -111,6 +111,9 @@ def _verdict(blunders: Blunders, made: dict[str, Table], cases: tables.Cases) ->
             errors=_errors(blunders, cases.get("given", 1)),
             **{name: 100 * row[name][0] for name in ("right", "wrong", "missed")},
         )
+        if "partly" in row.data:
+            share = 100 * row["partly"][0]
+            text += " " + tr("It finds only one of the two in {share:.0f} %.", share=share)
         yield Finding(text)
 
 
@@ -141,7 +144,7 @@ def _warnings(blunders: Blunders, options: ExperimentOptions, cases: tables.Case
         yield tr(
             "Baarda's test flags these before any error is added, which bears on the sizes but "
             "not on the simulation: {names}.",
-            names=listing(map(network.describe, failing)),
+            names=listing(map(network.describe, failing.tolist())),
         )
     if blunders.solution.s0 < _TOO_GOOD:
         yield tr(
@@ -153,7 +156,7 @@ def _warnings(blunders: Blunders, options: ExperimentOptions, cases: tables.Case
             yield tr(
                 "No test can tell {name} from {names}. A right identification is luck.",
                 name=network.describe(row),
-                names=listing(map(network.describe, np.flatnonzero(alike))),
+                names=listing(map(network.describe, np.flatnonzero(alike).tolist())),
             )
     if _is_curved(blunders, options, max(cases.values())):
         yield tr(

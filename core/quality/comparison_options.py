@@ -27,7 +27,7 @@ class CompareOptions(LevelOptions):
     )
     subsets: tuple[str, ...] = option(
         (),
-        "Observations",
+        "Subsets",
         "Unset: all, then directions and distances apart, and terrestrial observations and "
         "vectors apart, where the network has both.",
         choices={

@@ -71,7 +71,7 @@ MODELS = TableSpec(
             1,
             True,
         ),
-        Column("refusal", TEXT, "Not adjusted", "Why it could not be adjusted"),
+        Column("refusal", TEXT, "Not adjusted", "Why it could not be adjusted", brief=True),
     ),
 )
 

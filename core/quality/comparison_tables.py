@@ -84,7 +84,7 @@ def _precision(solution: Solution, stations: Table) -> Figures:
     unknown = solution.model.unknown
     figures: Figures = {"trace_apriori": np.einsum("nii->", solution.station_cofactors)}
     if "ellipse_a" in stations.data and unknown[:, :2].any():
-        plane = stations.take(unknown[:, :2].any(1))
+        plane = stations.take(np.any(unknown[:, :2], 1))
         figures.update({f"mean_{axis}": _of(np.mean, plane[f"ellipse_{axis}"]) for axis in "ab"})
         figures["largest_a"] = _of(np.max, plane["ellipse_a"])
         figures["largest_a_station"] = plane["id"][np.nan_to_num(plane["ellipse_a"]).argmax()]

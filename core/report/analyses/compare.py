@@ -26,7 +26,7 @@ def model_names(models: Table) -> list[str]:
     """Each model's number, with those of its choices in which the models differ."""
     varying = [name for name in ("datum", "subset", "weighting") if len(set(models[name])) > 1]
     choices = zip(*(models[name] for name in varying or ["datum"]))
-    return [f"{number}  {', '.join(own)}" for number, own in zip(models["model"], choices)]
+    return [f"{number} {', '.join(own)}" for number, own in zip(models["model"], choices)]
 
 
 def figures(result: Result) -> Iterator[Plot]:
