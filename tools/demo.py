@@ -1,7 +1,7 @@
-"""Adjust the example network: `./dev demo [FOLDER]`.
+"""Analyse the example dam and print its deformation map: `./dev demo [FOLDER]`.
 
-With a display it opens in QGIS, in a profile of its own. Without one, or given a FOLDER, the
-GeoPackage, a picture of the map and the report are written to build/demo or that folder.
+With a display it opens in QGIS, in a profile of its own. Without one, or given a FOLDER, the map,
+its atlas, the GeoPackage and the report are written to build/demo or that folder.
 """
 
 from __future__ import annotations
@@ -15,8 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build" / "demo"
-EXAMPLE = "control-network"
-PAGE_MM, LEGEND_MM = (297, 170), 72
+EXAMPLE, EXAGGERATION = "dam", 100
 SETTINGS = """\
 [PythonPlugins]
 nirengi=true
@@ -43,16 +42,34 @@ from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface, plugins
 
 
-def adjust_example():
+def show_map(dock, title):
+    from nirengi.plugin.output import set_exaggeration
+    from nirengi.plugin.printing.layouts import add_layout
+    from nirengi.plugin.printing.options import PrintOptions
+
+    group = dock.page.panel.group()
+    if group is not None:
+        set_exaggeration(group, {EXAGGERATION})
+        dock.page.panel.exaggeration.refresh()
+        iface.openLayoutDesigner(add_layout(dock.project, group, PrintOptions(project=title)))
+
+
+def run_example():
     from nirengi.plugin.examples import EXAMPLES
+
+    def after_first_run(busy):
+        dock.bar.busy_changed.disconnect(after_first_run)
+        QTimer.singleShot(0, lambda: show_map(dock, example.title))
 
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     dock = plugins["nirengi"].interface.open_dock()
-    dock.commands.open_example(next(e for e in EXAMPLES if e.name == {EXAMPLE!r}))
+    example = next(e for e in EXAMPLES if e.name == {EXAMPLE!r})
+    dock.commands.open_example(example)
     dock.page.run()
+    dock.bar.busy_changed.connect(after_first_run)
 
 
-QTimer.singleShot(0, adjust_example)
+QTimer.singleShot(0, run_example)
 """
 
 
@@ -70,13 +87,13 @@ def desktop_command(folder: Path) -> list[str]:
 
 
 def write_files(folder: Path) -> list[str]:
-    """Adjust the example into `folder`, and give the verdict. QGIS must be initialised."""
+    """Analyse the example into `folder`, and give the verdict. QGIS must be initialised."""
     from nirengi.core.analyses import ANALYSES
     from nirengi.core.network.progress import silent
     from nirengi.core.report.files import write_text
     from nirengi.core.report.html_report import html_report
     from nirengi.plugin.examples import EXAMPLES
-    from nirengi.plugin.output import show_result, write_result
+    from nirengi.plugin.output import set_exaggeration, show_result, write_result
     from nirengi.plugin.settings import options_from
     from qgis.core import QgsProject
 
@@ -86,58 +103,24 @@ def write_files(folder: Path) -> list[str]:
         example.network(), options_from(analysis.options, example.options), silent
     )
     write_text(folder / "report.html", html_report(result))
-    group = show_result(write_result(result, folder / "adjustment.gpkg"), project)
-    draw(group, project, example.title, folder / "map.png")
+    group = show_result(write_result(result, folder / "deformation.gpkg"), project)
+    set_exaggeration(group, EXAGGERATION)
+    print_maps(project, group, example.title, folder)
     project.clear()
     return [example.about, *(finding.text for finding in result.verdict)]
 
 
-def draw(group: Any, project: Any, title: str, path: Path) -> None:
-    """The group's visible layers beside their legend, as a PNG."""
-    from qgis.core import QgsLayout, QgsLayoutExporter, QgsLayoutSize
+def print_maps(project: Any, group: Any, title: str, folder: Path) -> None:
+    from nirengi.plugin.printing.composing import compose
+    from nirengi.plugin.printing.exporting import export_pdf, export_png
+    from nirengi.plugin.printing.options import PrintOptions
 
-    layout = QgsLayout(project)
-    layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(*PAGE_MM))
-    layers = [layer for layer in group.checkedLayers() if layer.isSpatial()]
-    _add_map(layout, layers)
-    _add_legend(layout, layers, title)
-    if not QgsLayoutExporter(layout).renderPageToImage(0, dpi=130).save(str(path)):
-        raise SystemExit(f"Cannot write {path}")
-
-
-def _add_map(layout: Any, layers: list[Any]) -> None:
-    from qgis.core import QgsLayoutItemMap
-    from qgis.PyQt.QtCore import QRectF
-
-    extent = layers[0].extent()
-    for layer in layers:
-        if layer.featureCount():
-            extent.combineExtentWith(layer.extent())
-    item = QgsLayoutItemMap(layout)
-    item.attemptSetSceneRect(QRectF(0, 0, PAGE_MM[0] - LEGEND_MM, PAGE_MM[1]))
-    item.setCrs(layers[0].crs())
-    item.setLayers(layers)
-    item.zoomToExtent(extent.scaled(1.1))
-    layout.addLayoutItem(item)
-
-
-def _add_legend(layout: Any, layers: list[Any], title: str) -> None:
-    from qgis.core import QgsLayoutItemLegend, QgsLayoutPoint, QgsLegendStyle
-
-    legend = QgsLayoutItemLegend(layout)
-    legend.setTitle(title)
-    legend.setAutoUpdateModel(False)
-    legend.model().rootGroup().clear()
-    for layer in layers:
-        legend.model().rootGroup().addLayer(layer)
-    styles = QgsLegendStyle.Style
-    for style, size in ((styles.Title, 10), (styles.Subgroup, 9), (styles.SymbolLabel, 8)):
-        font = legend.styleFont(style)
-        font.setPointSize(size)
-        legend.setStyleFont(style, font)
-    layout.addLayoutItem(legend)
-    legend.attemptMove(QgsLayoutPoint(PAGE_MM[0] - LEGEND_MM, 8))
+    for name, export, choices in (
+        ("deformation-map.pdf", export_pdf, {}),
+        ("deformation-map.png", export_png, {"table": False, "dpi": 140}),
+        ("atlas.pdf", export_pdf, {"atlas": True}),
+    ):
+        export(compose(project, group, PrintOptions(project=title, **choices)), folder / name)
 
 
 def _module(name: str, path: Path) -> Any:
@@ -156,7 +139,8 @@ def _without_display(folder: Path) -> None:
     application.initQgis()
     _module("nirengi", ROOT / "__init__.py")
     print(*write_files(folder), sep="\n")
-    print(f"\nWrote adjustment.gpkg, map.png and report.html to {folder}")
+    print(f"\nWrote deformation.gpkg, report.html and atlas.pdf to {folder}")
+    print(f"The deformation map is {folder / 'deformation-map.pdf'}, and beside it as PNG")
     application.exitQgis()
 
 

@@ -173,6 +173,15 @@ def names(name: str = "id", size: float = 8.5, where: str = "") -> QgsVectorLaye
     return QgsVectorLayerSimpleLabeling(settings)
 
 
+def obstacles() -> QgsVectorLayerSimpleLabeling:
+    """No labels, but other layers' names keep off these features where they can."""
+    settings = QgsPalLayerSettings()
+    settings.drawLabels = False
+    settings.obstacleSettings().setIsObstacle(True)
+    settings.obstacleSettings().setFactor(0.9)
+    return QgsVectorLayerSimpleLabeling(settings)
+
+
 def zoomed_in(table: Table) -> str:
     """An expression that holds once the view has room for the labels of the table's rows.
 

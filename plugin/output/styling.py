@@ -16,6 +16,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.network.language import tr
 from ...core.report.shapes import round_number
+from ..maps import styles
 from ..maps.layer import MapLayer
 from .features import ANCHOR, FACTOR
 from .geopackage import WKB_TYPES, Schema
@@ -83,8 +84,9 @@ def _hide(blank: QgsVectorLayer, names: list[str]) -> None:
 def _dress(blank: QgsVectorLayer, layer: MapLayer) -> None:
     if layer.style is not None:
         blank.setRenderer(layer.style.clone())
-    if layer.labels is not None:
-        blank.setLabeling(layer.labels.clone())
+    arrows = layer.shape is not None and layer.shape.kind == "arrow"
+    if layer.labels is not None or arrows:
+        blank.setLabeling((layer.labels or styles.obstacles()).clone())
         blank.setLabelsEnabled(True)
 
 

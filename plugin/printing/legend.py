@@ -51,7 +51,7 @@ def add_legend(paper: Paper, legend: QgsLayoutItemLegend, item: QgsLayoutItemMap
 def _dress(legend: QgsLayoutItemLegend, type: Type) -> None:
     legend.setTitle("")
     legend.setBackgroundEnabled(False)
-    legend.setBoxSpace(0)
+    legend.setBoxSpace(0.5)
     legend.setColumnSpace(_SPACE)
     legend.setLineSpacing(0.4)
     legend.setSymbolWidth(_SYMBOL.width())
@@ -69,7 +69,7 @@ def _fill(
     legend: QgsLayoutItemLegend, subject: Subject, type: Type, width: float, columns: int
 ) -> None:
     """QGIS does not wrap a legend's texts, so they are given their line breaks here."""
-    model, column = legend.model(), (width - _SPACE * (columns - 1)) / columns
+    model, column = legend.model(), (width - 1 - _SPACE * (columns - 1)) / columns
     beside = column - _SYMBOL.width() - 2
     legend.setColumnCount(columns)
     model.rootGroup().removeAllChildren()

@@ -27,6 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.network.language import tr
+from ...core.report.shapes import round_number
 from ..maps import palette
 from .map_frame import MAP, metres_a_unit, round_down
 from .paper import Box, Paper
@@ -120,8 +121,10 @@ def _add_map_bar(
     outline.setWidth(0.15)
     bar.setLineSymbol(outline)
     bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
-    bar.setMinimumBarWidth(_longest(paper.body, box) / 2.6)
-    bar.setMaximumBarWidth(_longest(paper.body, box))
+    # QGIS takes the longest bar that fits, 140 m if need be. At this scale a round one just does.
+    half = round_number(_longest(paper.body, box) / 2 * item.scale()) / item.scale()
+    bar.setMinimumBarWidth(0.75 * half)
+    bar.setMaximumBarWidth(2.04 * half)
     paper.add(bar, "map bar", box)
     return "map bar", _SCALE
 

@@ -79,6 +79,9 @@ class Subject:
 
 def subject_of(group: QgsLayerTreeGroup, options: PrintOptions) -> Subject:
     record = record_of(group)
+    if record.analysis not in ANALYSES:
+        message = tr("This Nirengi does not know the analysis {name}.", name=record.analysis)
+        raise FileError(message, remedy=tr("Update the plugin, or choose another file."))
     layers = {layer.name: find_layer(group, layer.name) for layer in record.layers}
     present = {name: layer for name, layer in layers.items() if layer and layer.isValid()}
     stored = Stored(ANALYSES[record.analysis], record.title, record.options, present)

@@ -85,7 +85,7 @@ class ResultTable:
         start, epoch = 0, self.subject.table_filter(self.layer) or "TRUE"
         while start < self.rows:
             box = new_page() if start else box
-            end = start + int((box.height - 1) / self._row_height(box.width)) - 1
+            end = start + int((box.height - 1 + _RULE) / self._row_height(box.width)) - 1
             ids = ", ".join(str(fid) for each in self._ids.values() for fid in each[start:end])
             table = self._table(f'"fid" IN ({ids}) AND {epoch}', [box])
             table.recalculateFrameSizes()
@@ -112,7 +112,7 @@ class ResultTable:
         decimals = _decimals(self.layer, name) or 0
         texts = sorted((words.get(value) or cell(value, decimals) for value in values), key=len)
         cells = [body.width(text.replace("-", "−")) for text in texts[-200:]]
-        return max([replace(body, bold=True).width(heading(self.layer, name)), *cells])
+        return max([_head_type(body).width(heading(self.layer, name)), *cells])
 
     def _room(self, width: float) -> float:
         return width - _RULE - len(self.fields) * (2 * _CELL_MARGIN + _RULE)
@@ -143,7 +143,7 @@ class ResultTable:
 
     def _dress(self, table: QgsLayoutItemAttributeTable, type: Type) -> None:
         table.setContentTextFormat(type.format())
-        table.setHeaderTextFormat(replace(type, bold=True).format())
+        table.setHeaderTextFormat(_head_type(type).format())
         table.setHeaderMode(QgsLayoutTable.HeaderMode.AllFrames)
         table.setCellMargin(_CELL_MARGIN)
         table.setGridStrokeWidth(_RULE)
@@ -153,6 +153,11 @@ class ResultTable:
             style = QgsLayoutTableStyle()
             style.enabled, style.cellBackgroundColor = True, QColor(colour)
             table.setCellStyle(group, style)
+
+
+def _head_type(type: Type) -> Type:
+    """Smaller, as most columns are as wide as their heading."""
+    return Type(0.88 * type.size, bold=True)
 
 
 def _column(

@@ -10,7 +10,7 @@ from .sheet import Epochs, Sheet, Stored, named, percent
 
 _SHIFT = ("d_east", "d_north", "d_height")
 _REGION = ("confidence_a", "confidence_b", "confidence_height")
-_TEST = ("T", "critical", "detectable", "limit")
+_TEST = ("gap", "T", "critical", "detectable", "limit")
 
 
 def sheet(stored: Stored) -> Sheet:

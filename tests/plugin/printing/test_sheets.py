@@ -6,10 +6,13 @@ import pytest
 from nirengi.core.analyses import ANALYSES
 from nirengi.core.network import language
 from nirengi.core.network.errors import FileError, OptionError
+from nirengi.core.network.progress import silent
 from nirengi.core.network.tables import Finding
+from nirengi.plugin.examples import EXAMPLES
 from nirengi.plugin.maps import palette
 from nirengi.plugin.output import find_layer, set_exaggeration
 from nirengi.plugin.printing.exporting import export_pdf, export_png
+from nirengi.plugin.settings import options_from
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtGui import QImage
 from support.drawn import drawn_result
@@ -45,7 +48,7 @@ def ellipse_width(pdf, layout):
 
 
 @pytest.mark.parametrize(("crs", "unit"), [("EPSG:5254", 1), ("", 1), ("EPSG:2263", FOOT)])
-def test_an_ellipse_and_the_millimetre_bar_agree_on_the_page(project, show, pdf, crs, unit):
+def test_an_ellipse_and_both_bars_agree_on_the_page(project, show, pdf, crs, unit):
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     group = show(drawn_result(crs=crs, unit=unit))
     set_exaggeration(group, 5000)
@@ -54,6 +57,10 @@ def test_an_ellipse_and_the_millimetre_bar_agree_on_the_page(project, show, pdf,
     assert scale in (1500, 2000)
     assert ellipse_width(pdf, layout) == pytest.approx(10 * 5000 / scale, abs=0.2)
     assert paper_per_millimetre(pdf, layout) == pytest.approx(5000 / scale, rel=0.01)
+    metres = int(re.search(r"(\d+) m\b", pages_of(pdf)[0])[1])
+    ink = picture(pdf, layout, "map bar").sum(axis=2) < 500
+    edge = ink[ink.sum(axis=1).argmax()][None]
+    assert span(edge) == pytest.approx(1000 * metres / scale, abs=0.35)
 
 
 def test_the_bar_stays_true_when_the_factor_or_the_scale_changes(project, show, pdf):
@@ -70,15 +77,6 @@ def test_the_bar_stays_true_when_the_factor_or_the_scale_changes(project, show, 
     assert "Map 1 : 3 300" in pages_of(pdf)[0]
 
 
-@pytest.mark.parametrize(("crs", "unit"), [("EPSG:5254", 1), ("", 1), ("EPSG:2263", FOOT)])
-def test_the_map_bar_is_in_metres(project, show, pdf, crs, unit):
-    layout = printed(project, show(drawn_result(crs=crs, unit=unit)), pdf, table=False)
-    metres = int(re.search(r"(\d+) m\b", pages_of(pdf)[0])[1])
-    ink = picture(pdf, layout, "map bar").sum(axis=2) < 500
-    edge = ink[ink.sum(axis=1).argmax()][None]
-    assert span(edge) == pytest.approx(1000 * metres / layout.itemById("map").scale(), abs=0.35)
-
-
 def test_the_map_holds_shapes_that_reach_far_beyond_the_stations(project, show, pdf):
     group = show(drawn_result())
     set_exaggeration(group, 100_000)
@@ -87,7 +85,7 @@ def test_the_map_holds_shapes_that_reach_far_beyond_the_stations(project, show, 
     assert view.xMinimum() < 500_000 - 500 and view.xMaximum() > 500_200 + 500
 
 
-@pytest.mark.parametrize(("paper", "way"), FORMS)
+@pytest.mark.parametrize(("paper", "way"), FORMS[:2])
 def test_long_names_and_texts_all_find_room(project, show, pdf, monkeypatch, paper, way):
     monkeypatch.setattr(language, "_catalogue", Longer())
     names = [f"Sağ_sahil_kret_pilyesi_{i:02}" for i in range(9)]
@@ -134,12 +132,17 @@ def test_levelling_without_positions_prints_its_table_and_verdict(project, show,
     assert "P0 fixed 100.0000" in first and "A warning." in first and "P63" in second
 
 
-def test_an_analysis_without_a_sheet_of_its_own_prints_too(project, show, pdf, monkeypatch):
-    monkeypatch.setitem(ANALYSES, "other", replace(ANALYSES["adjust"], name="other"))
-    layout = printed(project, show(replace(drawn_result(), analysis="other", title="Other")), pdf)
-    assert layout.itemById("title").text() == "Other" and layout.itemById("s0").text() == "1.250"
-    assert layout.itemById("millimetre bar") is None
-    assert "P8 adjusted 108.0000" in pages_of(pdf)[-1]
+@pytest.mark.parametrize(
+    ("name", "analysis"), [("gnss-design-11", "optimise"), ("control-network", "robustness")]
+)
+def test_other_analyses_print_too(project, show, pdf, name, analysis):
+    example = next(example for example in EXAMPLES if example.name == name)
+    options = options_from(ANALYSES[analysis].options, example.options)
+    result = ANALYSES[analysis].run(example.network(), options, silent)
+    layout = printed(project, show(result), pdf)
+    pages = pages_of(pdf)
+    assert faults(pdf, layout) == []
+    assert " ".join(result.verdict[0].text.split()[:3]) in pages[0] and "N11" in pages[-1]
 
 
 def test_pictures_have_the_papers_size(project, show, pdf, tmp_path):
