@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import ClassVar
 
 from ..adjustment.options import ModelOptions
+from ..network.errors import OptionError
 from ..network.language import tr
 from ..network.options import option
 from ..quality.options import SearchOptions
@@ -140,6 +141,13 @@ class DeformOptions(ModelOptions):
         limits=(1e-9, 0.5),
         section="Outliers",
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.warning_limit and self.alarm_limit and self.alarm_limit < self.warning_limit:
+            raise OptionError(
+                tr("The alarm limit is under the warning limit."), remedy=tr("Swap them.")
+            )
 
     def for_epoch(self) -> SearchOptions:
         model = {field.name: getattr(self, field.name) for field in fields(ModelOptions)}

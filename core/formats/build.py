@@ -13,6 +13,8 @@ from ..network.model import Network, Observations, Stations
 from ..network.origins import Origins
 from ..network.progress import Progress, silent
 from .cells import text_of
+from .coordinates import coordinate_epochs, holds_coordinates, holds_epochs, with_stations
+from .epochs import join_epochs
 from .fields import OBSERVATION_FIELDS, STATION_FIELDS, Field, recognise
 from .limits import check_shape
 from .observation_table import first_mentions, read_observations
@@ -30,7 +32,12 @@ def build_network(
     """Check every row and convert to metres and radians; one refusal lists all faults.
 
     Without a table of stations, they are made from the ids that the observations name.
+    Tables of coordinates with their precision, in place of observations, are epochs.
     """
+    given = [table for table in observations if holds_coordinates(table)]
+    if given or (stations is not None and not observations and holds_epochs(stations)):
+        observed = [table for table in observations if table not in given]
+        return _with_coordinates(stations, given, observed, options)
     faults = Faults()
     progress(0.0, tr("Reading stations"))
     sheets = [_sheet(table, OBSERVATION_FIELDS, faults) for table in observations]
@@ -51,6 +58,23 @@ def build_network(
     rows = parts[0] if len(parts) == 1 else Observations.join(parts or [Observations.of([])])
     warnings = tuple(dict.fromkeys(faults.warnings))
     return Network(points, rows, options.crs, options.angles, warnings=warnings)
+
+
+def _with_coordinates(
+    stations: RawTable | None,
+    given: list[RawTable],
+    observed: list[RawTable],
+    options: InputOptions,
+) -> Network:
+    """Where nothing is observed, stations with sigmas are the first epoch themselves."""
+    if stations is not None and not observed and holds_coordinates(stations):
+        stations, given = None, [stations, *given]
+    network = coordinate_epochs(given, options)
+    if observed:
+        return join_epochs({"": build_network(stations, observed, options), "given": network})
+    if stations is None:
+        return network
+    return with_stations(network, build_network(stations, [], options).stations)
 
 
 def _sheet(table: RawTable, fields: Sequence[Field], faults: Faults) -> Sheet:

@@ -13,6 +13,7 @@ from ..network.model import Network
 from ..network.progress import Progress, part, silent
 from . import instruments, ods, xlsx
 from .build import build_network
+from .coordinates import holds_coordinates, with_stations
 from .delimited import read_delimited
 from .epochs import epoch_names, file_names, join_epochs
 from .fields import STATION_FIELDS, recognise
@@ -22,6 +23,7 @@ from .known_stations import with_known_stations
 from .limits import read_bytes
 from .raw import InputOptions, RawTable
 from .safe_xml import looks_like_xml
+from .solutions import read_solutions, solution_format
 from .workbook import Archive, damaged
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -42,6 +44,9 @@ def read_network(
     if len({path.resolve() for path in files}) < len(files):
         raise FileError(tr("A file is given twice."), remedy=tr("Give each file once."))
     progress(0.0, tr("Reading files"))
+    solved = [path for path in files if solution_format(path)]
+    if solved:
+        return _solution_network(solved, [path for path in files if path not in solved], options)
     raw = [path for path in files if instruments.recognise(path)]
     if isinstance(options, instruments.ImportOptions) and options.as_epochs and not raw:
         return _epochs_network(files, replace(options, as_epochs=False), progress)
@@ -56,12 +61,12 @@ def read_network(
     )
 
 
-def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
+def read_tables(path: Path | str, encoding: str = "", name: str = "") -> list[RawTable]:
     """The table of a CSV or TXT file, or one for each sheet of an XLSX or ODS workbook.
 
-    `encoding` is the code page of a text file that is not Unicode.
+    `encoding` is the code page of a text file that is not Unicode. `name` replaces the file's.
     """
-    name, data = Path(path).name, read_bytes(Path(path))
+    name, data = name or Path(path).name, read_bytes(Path(path))
     if data.startswith(_OLD_EXCEL):
         raise damaged(name)
     if not data.startswith(_ZIP):
@@ -71,6 +76,20 @@ def read_tables(path: Path | str, encoding: str = "") -> list[RawTable]:
     if not any(grid.rows for grid in grids):
         raise FileError(tr("{name} is empty.", name=name), remedy=tr("Check the name."))
     return [grid.table() for grid in grids if grid.rows]
+
+
+def _solution_network(solved: list[Path], others: list[Path], options: InputOptions) -> Network:
+    """A table of stations may give their roles."""
+    network = read_solutions(solved, options)
+    if not others:
+        return network
+    listed = _table_network(others, replace(options, crs=network.crs), silent)
+    if len(listed.observations):
+        raise FileError(
+            tr("SINEX files and JSON results cannot be combined with observations."),
+            remedy=tr("Import them as tables first."),
+        )
+    return with_stations(network, listed.stations)
 
 
 def _epochs_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
@@ -114,9 +133,9 @@ def _tables_of(
 ) -> tuple[list[RawTable], list[str]]:
     """The files' tables. Sheets of other things are passed over, with a warning."""
     tables, warnings = [], []
-    for done, path in enumerate(files):
+    for done, (path, name) in enumerate(zip(files, file_names(files))):
         progress(done / len(files), tr("Reading files"))
-        sheets = read_tables(path, options.encoding)
+        sheets = read_tables(path, options.encoding, name)
         known = [sheet for sheet in sheets if holds_stations(sheet) or holds_observations(sheet)]
         tables += known or sheets[:1]
         others = [sheet.name for sheet in sheets if known and sheet not in known]
@@ -129,6 +148,9 @@ def _tables_of(
 def _by_role(tables: list[RawTable]) -> tuple[RawTable | None, list[RawTable]]:
     """The stations and the observations. An unrecognised table is judged by its place."""
     others = [table for table in tables if not holds_observations(table)]
+    given = [table for table in others if holds_coordinates(table)]
+    if len(others) > 1 and len(given) > (len(others) < len(tables)):
+        others = [table for table in others if table not in given]
     plain = [table for table in others if holds_stations(table) and _places_stations(table)]
     if len(plain) > 1:
         raise InputError(

@@ -35,25 +35,35 @@ _POSITIONS: dict[str, list[tuple[str, ...]]] = {
 def read_stations(sheet: Sheet, options: InputOptions) -> Stations:
     sheet.require("id")
     ids = _ids(sheet)
-    kind = system(options.crs).kind if options.crs else "local"
-    coordinates = _coordinates(sheet, options, kind)
+    coordinates = read_coordinates(sheet, options)
     known = ~np.isnan(coordinates)
-    together = known if kind == "geocentric" else known[:, :2]
-    partial = together.any(1) & ~together.all(1)
-    sheet.fault(partial, tr("a coordinate is missing. Give the whole position, or none."), "id")
-    role = sheet.coded("role", _role_code, tr("write reference or object, or leave it empty."))
     stations = Stations.of(
         ids,
         coordinates=coordinates,
         fixed=_fixed(sheet, known),
         datum=np.logical_or(*_components(sheet, "datum")),
         sigma=_sigmas(sheet, known),
-        role=np.array(_ROLES)[role],
+        role=read_roles(sheet),
         origins=sheet.origins,
         extra=sheet.extra(),
     )
     sheet.check_decimal_marks()
     return stations
+
+
+def read_coordinates(sheet: Sheet, options: InputOptions) -> Floats:
+    kind = system(options.crs).kind if options.crs else "local"
+    coordinates = _coordinates(sheet, options, kind)
+    known = ~np.isnan(coordinates)
+    together = known if kind == "geocentric" else known[:, :2]
+    partial = together.any(1) & ~together.all(1)
+    sheet.fault(partial, tr("a coordinate is missing. Give the whole position, or none."), "id")
+    return coordinates
+
+
+def read_roles(sheet: Sheet) -> Texts:
+    role = sheet.coded("role", _role_code, tr("write reference or object, or leave it empty."))
+    return np.array(_ROLES)[role]
 
 
 def _ids(sheet: Sheet) -> Texts:

@@ -32,7 +32,9 @@ def suitable_exaggeration(layers: Sequence[MapLayer]) -> float | None:
     places = [layer.table.places for layer in layers if layer.table.places is not None]
     points = np.concatenate([p.start for p in places if p.end is None] or [p.start for p in places])
     return min(
-        exaggeration(points, layer.shape.sizes(layer.table.data), layer.table.places.axes)
+        exaggeration(
+            points, layer.shape.sizes(layer.table.data) / layer.reach, layer.table.places.axes
+        )
         for layer in chosen
         if layer.shape is not None and layer.table.places is not None
     )

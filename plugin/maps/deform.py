@@ -1,7 +1,8 @@
 """The deformation map: what is stable, what has moved, and how far beyond its confidence region.
 
 Layers hold every comparison, and their styles draw one epoch: that of an atlas page (its field
-`to`), else the one in the variable `nirengi_epoch`, else the temporal controller's, else the last.
+`to`), else the one in the variable `nirengi_epoch`, else the dock's choice, else the temporal
+controller's, else the last.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFeatureRenderer,
+    QgsNullSymbolRenderer,
     QgsPalLayerSettings,
     QgsRendererCategory,
     QgsSymbol,
@@ -28,9 +30,12 @@ from . import palette, shapes, styles
 from .layer import MapLayer, only
 
 EPOCH_VARIABLE = "nirengi_epoch"
-_ASKED = f"coalesce(attribute(@atlas_feature, 'to'), @{EPOCH_VARIABLE}, '')"
+SHOWN_VARIABLE = "nirengi_shown"
+"""The dock's choice. It is a layer's variable, so it needs a name that a layout's can overrule."""
+_ASKED = f"coalesce(attribute(@atlas_feature, 'to'), @{EPOCH_VARIABLE}, @{SHOWN_VARIABLE}, '')"
 _WHEN = ("from", "to", "since_first", "since_last", "latest", "date", "until")
 _ELLIPSE = ("confidence_a", "confidence_b", "ellipse_azimuth")
+_REACH = 2.2
 _SIGNED = "replace(format_number({}, {}), '-', '−')"
 
 Classes = Mapping[str, tuple[str, QgsSymbol]]
@@ -41,7 +46,7 @@ def layers(result: Result) -> list[MapLayer]:
     moving = table.take(~np.isin(table["status"], ("stable", "untested")))
     found = [
         _statuses(table, len(result["stations"])),
-        _stations(result["stations"]),
+        _stations(result["stations"], len(result["epochs"])),
         *_limits(result),
         *_since_first(moving.take(moving["since_first"]), level),
         *(_since_last(moving, level) if len(result["epochs"]) > 2 else ()),
@@ -49,7 +54,7 @@ def layers(result: Result) -> list[MapLayer]:
         *_strain(result.tables.get("strain")),
         *_contours(result.tables.get("contours")),
     ]
-    return [replace(layer, dated="until" in layer.table.data) for layer in found]
+    return [replace(layer, dated="until" in layer.table.data, reach=_REACH) for layer in found]
 
 
 def shown(table: Table, since: str = "since_first") -> str:
@@ -80,7 +85,7 @@ def _where(condition: str, symbol: QgsSymbol) -> QgsFeatureRenderer:
 
 def _statuses(table: Table, count: int) -> MapLayer:
     scale = styles.crowding(count)
-    large, small = 4.2 * max(scale, 0.6), 2.2 * scale
+    large, small = 4.2 * max(scale, 0.6), 1.8 * scale
     classes = {
         "moved": (tr("Moved"), styles.marker(palette.VERMILION, "circle", small)),
         "borderline": (tr("Borderline"), styles.marker(palette.ORANGE, "diamond", 1.3 * small)),
@@ -95,11 +100,13 @@ def _statuses(table: Table, count: int) -> MapLayer:
     return MapLayer("displacements", tr("Stations"), table, _by_epoch(table, "status", classes))
 
 
-def _stations(table: Table) -> MapLayer:
+def _stations(table: Table, epochs: int) -> MapLayer:
     """The names, and a small cross that shows where the epoch on show has no figure."""
     scale = styles.crowding(len(table))
     cross = styles.single(styles.marker(palette.GREY, "cross2", 1.3 * scale, palette.GREY))
     labels = styles.names(size=6 + 2.5 * scale, where=styles.zoomed_in(table))
+    if (table["epochs"] == epochs).all():
+        return MapLayer("stations", tr("Station names"), table, QgsNullSymbolRenderer(), labels)
     return MapLayer("stations", tr("Not compared in this epoch"), table, cross, labels)
 
 
@@ -191,7 +198,8 @@ def _at_tip(expression: str) -> QgsVectorLayerSimpleLabeling:
     text = settings.format()
     text.setColor(QColor(palette.BLUE))
     settings.setFormat(text)
-    settings.fieldName, settings.priority = expression, 4
+    settings.fieldName, settings.priority, settings.dist = expression, 8, 1.0
+    settings.obstacleSettings().setIsObstacle(False)
     settings.geometryGenerator, settings.geometryGeneratorEnabled = "end_point($geometry)", True
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
     labels.setSettings(settings)
@@ -230,7 +238,7 @@ def _strain(table: Table | None) -> Iterator[MapLayer]:
     table = table.take((table["kind"] == "triangle") & (table["strained"] == 1))
     if not len(table):
         return
-    length = round_number(float(np.median(table["size"])))
+    length = round_number(float(np.median(table["size"])) / 2)
     arms = table.take(np.repeat(np.arange(len(table)), 4))
     quarter = np.tile(np.arange(4), len(table))
     strain, azimuth = (
@@ -243,8 +251,8 @@ def _strain(table: Table | None) -> Iterator[MapLayer]:
     kind = np.where(strain > 0, "extension", "compression")
     arms = replace(arms, data={**arms.data, **drawn, "kind": kind})
     classes = {
-        "extension": (tr("Extension"), styles.arrow(palette.SKY, 0.35)),
-        "compression": (tr("Compression"), styles.line(palette.BLACK, 0.7)),
+        "extension": (tr("Extension"), styles.arrow(palette.SKY, 0.2)),
+        "compression": (tr("Compression"), styles.line(palette.BLACK, 0.45)),
     }
     title = tr("Significant strain over {length:g} m", length=length)
     shape = shapes.arrow("d_east", "d_north")
@@ -261,6 +269,7 @@ def _contours(table: Table | None) -> Iterator[MapLayer]:
     settings = labels.settings()
     settings.fieldName = f'CASE WHEN "labelled" AND {shown(table)} THEN {text} END'
     settings.placement, settings.priority, settings.dist = QgsPalLayerSettings.Placement.Line, 1, 0
+    settings.obstacleSettings().setIsObstacle(False)
     look = settings.format()
     look.setColor(QColor(palette.GREY).darker(130))
     settings.setFormat(look)

@@ -29,6 +29,8 @@ class MapLayer:
     visible: bool = True
     essential: bool = False
     """Draw it at every scale, however many rows it has. Other crowded layers wait for a zoom."""
+    reach: float = 1.0
+    """How many times the usual room its shapes may take. Arrows need more than ellipses."""
     dated: bool = False
     """Its rows hold from the field `date` to `until`, which the temporal controller then spans."""
 

@@ -13,6 +13,7 @@ from ...core.formats.instruments import ImportOptions, levelled_ids, recognise
 from ...core.formats.limits import read_bytes
 from ...core.formats.reading import read_network
 from ...core.formats.safe_xml import looks_like_xml
+from ...core.formats.solutions import solution_format
 from ...core.geodesy.systems import system
 from ...core.network.arrays import Array
 from ...core.network.errors import CancelledError, NirengiError, counted, listing
@@ -93,7 +94,11 @@ def read_preview(paths: Sequence[Path], options: ImportOptions, progress: Progre
 
 
 def _format(path: Path) -> str:
-    return GAMA if looks_like_xml(read_bytes(path, 4096)) else recognise(path) or TABLE
+    return (
+        GAMA
+        if looks_like_xml(read_bytes(path, 4096))
+        else solution_format(path) or recognise(path) or TABLE
+    )
 
 
 def summary(network: Network) -> str:

@@ -1,16 +1,85 @@
-"""The deformation analysis's JSON, nested by comparison."""
+"""The deformation analysis's plots, and its JSON, nested by comparison."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...network.tables import Result, Table
+import numpy as np
+
+from ...network.language import tr
+from ...network.tables import Places, Result, Table
+from .. import maps
+from ..deformation import time_series
+from ..plots import BLUE, GREEN, GREY, INK, ORANGE, Plot, bars, chart, legend, limits
+from ..shapes import exaggeration
 
 WORST_BY = {"displacements": "d", "kinematics": "T"}
 DETAILS = ("stations", "series", "contours")
 _GLOBAL = ("R", "h", "T", "critical", "passed")
 _PAIR = ("from", "to", "since_first", "since_last", "latest", "date", "until")
+_MOST_SERIES = 6
+_ARROW_ROOM = 2.2
+
+
+def figures(result: Result) -> Iterator[Plot]:
+    table = result["displacements"]
+    table = table.take(table["since_first"] & table["latest"])
+    span = tr("{first} to {last}", first=table["from"][0], last=table["to"][0])
+    if "d_east" in table.data and table.places is not None and maps.has_plan(table.places):
+        yield _plan(result, table, table.places, span)
+    if "d_height" in table.data:
+        yield _heights(result, table, span)
+    if np.isfinite(table["T"]).any():
+        yield _tests(table, span)
+    if len(result["epochs"]) > 2:
+        moved = table.take(table["moved"] == 1)
+        for station in moved["id"][np.argsort(-moved["d"])][:_MOST_SERIES]:
+            yield time_series(result, str(station))
+
+
+def _plan(result: Result, table: Table, places: Places, span: str) -> Plot:
+    figure, axes = maps.plan(places)
+    east, north, moved = table["d_east"], table["d_north"], table["moved"] == 1
+    sizes = np.fmax(np.hypot(east, north), table["confidence_a"]) / _ARROW_ROOM
+    factor = exaggeration(places.centre, sizes, places.axes)
+    stable, assumed = (table["status"] == status for status in ("stable", "datum"))
+    maps.markers(axes, places.take(stable), tr("Stable"), "^", INK, 7)
+    maps.markers(axes, places.take(assumed), tr("Taken as stable, unproven"), "^", GREY, 7)
+    maps.markers(axes, places.take(~stable & ~assumed), "")
+    for rows, label, colour in (
+        (moved, tr("Moved"), ORANGE),
+        (~moved & ~stable, tr("Other"), BLUE),
+    ):
+        maps.arrows(axes, places.take(rows), (east[rows], north[rows]), factor, label, colour)
+    shape = table["confidence_a"] * ~stable, table["confidence_b"], table["ellipse_azimuth"]
+    level = tr("{level:g} % confidence", level=100 * result.figure("confidence"))
+    maps.ellipses(axes, places, shape, factor, level, GREEN)
+    maps.labels(axes, places, table["id"])
+    maps.finish(axes, places, factor)
+    caption = tr("{span}, drawn {factor:,.10g} times their size.", span=span, factor=factor)
+    return Plot(figure, tr("Displacements in plan"), caption)
+
+
+def _heights(result: Result, table: Table, span: str) -> Plot:
+    figure, axes = chart(tr("Station"), table.heading("d_height", result.angles))
+    value, half = (table.shown(name, result.angles) for name in ("d_height", "confidence_height"))
+    bars(axes, value, table["id"], table["moved"] == 1)
+    if len(table) <= maps.MOST_LABELS:
+        axes.vlines(np.arange(len(table)) + 1, value - half, value + half, color=INK, linewidth=1)
+    legend(axes)
+    return Plot(figure, tr("Settlement and heave"), tr("{span}, with intervals.", span=span))
+
+
+def _tests(table: Table, span: str) -> Plot:
+    figure, axes = chart(tr("Station"), tr("T over its critical value"))
+    bars(axes, table["T"] / table["critical"], table["id"], table["moved"] == 1)
+    limits(axes, (1,), tr("Critical value"))
+    axes.set_yscale("symlog", linthresh=1)
+    axes.set_ylim(bottom=0)
+    legend(axes)
+    return Plot(figure, tr("Tests of the stations"), f"{span}.")
 
 
 def json_document(result: Result, document: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,129 @@
+"""Deformation: roles from the map, the offer to rescale, the epoch on show, and plots."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpressionContextUtils,
+    QgsPointXY,
+    QgsProject,
+)
+
+from ...core.network.arrays import Floats
+from ...core.network.errors import InputError, NirengiError
+from ...core.network.language import tr
+from ...core.network.tables import Result
+from ...core.report.deformation import profile, time_series
+from ...plugin.maps.deform import SHOWN_VARIABLE
+from ...plugin.output import layer_crs
+from ..page import Page
+from ..plotting import LineTool, PlotWindow, PointTool
+from ..widgets import Combo, tell
+
+_PIXELS = 14
+"""How near a click or a line must pass a station."""
+
+
+class DeformPage(Page):
+    action = tr("Compare epochs")
+
+    def setup(self) -> None:
+        for role, text, tip in (
+            ("reference", tr("Reference"), tr("The selected stations may be stable")),
+            ("object", tr("Object"), tr("The selected stations are on the monitored object")),
+        ):
+            self.add_button(role, text, tip, partial(self.mark_stations, role=role))
+        self.plots = PlotWindow(self)
+        self._add_tools()
+        tip = tr("The variance test failed. Scale each epoch's sigmas by its s0, and run again.")
+        self.rescale = self.add_result_button("run", tr("Rescale"), tip, self._rescale)
+        self.epoch = Combo()
+        self.epoch.setToolTip(tr("The epoch that the map shows"))
+        self.epoch.activated.connect(self._show_epoch)
+        self.panel.add_button(self.epoch)
+
+    def result_shown(self) -> None:
+        result = self.result
+        self.plots.close()
+        if result is None:
+            return
+        failed = result.figure("variance_passed") is False
+        self.rescale.setVisible(failed and not result.figure("rescaled"))
+        self.epoch.clear()
+        self.epoch.addItems(result["epochs"]["epoch"][1:].tolist())
+        self.epoch.setCurrentIndex(self.epoch.count() - 1)
+        self.epoch.setVisible(self.epoch.count() > 1)
+        self.panel.show_table("epochs" if not self.rescale.isHidden() else "displacements")
+
+    def leave(self) -> None:
+        super().leave()
+        self.plots.close()
+
+    def _add_tools(self) -> None:
+        canvas = self.iface.mapCanvas()
+        self.series_tool = PointTool(canvas, partial(self._plot, line=False))
+        self.profile_tool = LineTool(canvas, partial(self._plot, line=True))
+        for name, tool, tip in (
+            (
+                "profile",
+                self.profile_tool,
+                tr("Profile: click along a row of stations, and end with a right click"),
+            ),
+            ("series", self.series_tool, tr("Time series: click a station on the map")),
+        ):
+            self.add_map_tool(name, "", tip, tool, on_result=True)
+
+    def _rescale(self) -> None:
+        self.form.set_value("rescale", True)
+        self.edited.emit()
+        self.run()
+
+    def _show_epoch(self) -> None:
+        """The last epoch needs no variable, which leaves the temporal controller in charge."""
+        last, group = self.epoch.currentIndex() == self.epoch.count() - 1, self.panel.group()
+        for node in group.findLayers() if group is not None else ():
+            if node.layer() is not None and node.layer().isSpatial():
+                name = "" if last else self.epoch.currentText()
+                QgsExpressionContextUtils.setLayerVariable(node.layer(), SHOWN_VARIABLE, name)
+                node.layer().triggerRepaint()
+
+    def _plot(self, points: list[QgsPointXY], line: bool) -> None:
+        if self.result is None:
+            return
+        try:
+            placed, reach = self._on_result(self.result, points)
+            if line:
+                self.plots.show_plots(tr("Profile"), profile(self.result, placed, reach))
+            else:
+                plot = time_series(self.result, _nearest(self.result, placed[0], reach))
+                self.plots.show_plots(plot.title, [plot])
+        except NirengiError as error:
+            tell(self.iface, f"{error.message} {error.remedy}".strip(), warning=True)
+
+    def _on_result(self, result: Result, points: list[QgsPointXY]) -> tuple[Floats, float]:
+        """The points, and the reach of a click, in the CRS of the result's places."""
+        canvas = self.iface.mapCanvas()
+        source = canvas.mapSettings().destinationCrs()
+        transform = QgsCoordinateTransform(source, layer_crs(result), QgsProject.instance())
+        aside = QgsPointXY(points[0].x() + _PIXELS * canvas.mapUnitsPerPixel(), points[0].y())
+        try:
+            placed = np.array([[p.x(), p.y()] for p in map(transform.transform, [*points, aside])])
+        except QgsCsException as error:
+            raise InputError(tr("The project's CRS cannot show this place.")) from error
+        return placed[:-1], float(np.hypot(*(placed[-1] - placed[0])))
+
+
+def _nearest(result: Result, point: Floats, reach: float) -> str:
+    stations = result["stations"]
+    places = np.zeros((0, 2)) if stations.places is None else stations.places.start
+    gaps = np.nan_to_num(np.hypot(*(places - point).T), nan=np.inf)
+    if gaps.min(initial=np.inf) > reach:
+        raise InputError(tr("There is no station here."))
+    return str(stations["id"][gaps.argmin()])
+
+
+PAGE = DeformPage
