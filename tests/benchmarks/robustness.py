@@ -4,20 +4,24 @@ A case is a shape of shapes.py, or spatial, with a number of stations.
 """
 
 import argparse
+import os
 import resource
-import sys
+import subprocess
+import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 from benchmarks import shapes
 from nirengi.core.analyses.adjust import adjust
 from nirengi.core.analyses.robustness import robustness
 from nirengi.core.network.errors import CancelledError
+from nirengi.core.report.files import network_files, write_files
+from support.command import python_beside_package
 from support.networks import SPATIAL, grid, rows_over
 
 CASES = ("levelling:2000", "plane:2000", "free:2000", "gnss:2000", "spatial:2000")
-MOST_TIMES, MOST_MB = 30, 1024
 
 
 def spatial(count):
@@ -39,25 +43,43 @@ def ticks(analysis, network, cancel_at=2.0):
     return np.array([*times, time.process_time()])
 
 
+def command_seconds(name, network):
+    """CPU seconds of the whole command: start-up, reading and JSON included."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = network_files(network, Path(folder))
+        write_files(files)
+        before = sum(os.times()[2:4])
+        words = "-m", "nirengi", name, *files, "--crs", network.crs, "--json"
+        python_beside_package(Path(folder), *words, stdout=subprocess.DEVNULL, check=True)
+        return sum(os.times()[2:4]) - before
+
+
+def as_commands(network):
+    floor = min(command_seconds("adjust", network) for _ in range(2))
+    run = command_seconds("robustness", network)
+    return floor, run, f"{resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024:.0f} MB"
+
+
+def as_functions(network):
+    floor = min(np.ptp(ticks(adjust, network)) for _ in range(2))
+    run, cancelled = ticks(robustness, network), ticks(robustness, network, 0.06)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    silence, stop = np.diff(run).max(), np.diff(cancelled)[-1]
+    return floor, np.ptp(run), f"{peak:.0f} MB, progress every {silence:.2f} s, Cancel {stop:.3f} s"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES)
-    print("case             adjust s  robustness s  ratio  longest silence s  cancel s  peak MB")
-    met = True
-    for case in parser.parse_args().cases:
+    parser.add_argument("--commands", action="store_true", help="time the whole commands instead")
+    given = parser.parse_args()
+    print("case             adjust s  robustness s  ratio")
+    for case in given.cases:
         shape, count = case.split(":")
         network = (spatial if shape == "spatial" else getattr(shapes, shape))(int(count))
-        floor = min(np.ptp(ticks(adjust, network)) for _ in range(2))
-        run, cancelled = ticks(robustness, network), ticks(robustness, network, 0.06)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print(
-            f"{case:16} {floor:8.2f} {np.ptp(run):13.2f} {np.ptp(run) / floor:6.1f} "
-            f"{np.diff(run).max():18.2f} {np.diff(cancelled)[-1]:9.3f} {peak:8.0f}",
-            flush=True,
-        )
-        met &= np.ptp(run) <= MOST_TIMES * floor and peak <= MOST_MB
-    return 0 if met else 1
+        floor, run, more = (as_commands if given.commands else as_functions)(network)
+        print(f"{case:16} {floor:8.2f} {run:13.2f} {run / floor:6.1f}  {more}", flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -161,7 +161,7 @@ def study(solution: Solution, options: RobustnessOptions, progress: Progress = s
     delta0 = options.delta0 or noncentrality(options.alpha0, options.power)
     fits, count, mdb = fits_of(solution, options), len(solution.model.column), values.mdb(delta0)
     checked, unchecked = Peaks(fits, count), Peaks(fits, count)
-    # Shuffled, the first blocks already raise every station's peaks, and the rest are mostly skipped.
+    # Shuffled, the first blocks raise every station's peaks, so that bounds skip most of the rest.
     good = np.random.default_rng(0).permutation(np.flatnonzero(values.controlled))
     rows = solution.model.network.observations
     bad = np.flatnonzero(rows.enabled & ~values.controlled & (not options.checked_only))

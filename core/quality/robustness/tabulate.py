@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...adjustment import tabulate as adjusted
+from ...adjustment.precision import root
 from ...network.arrays import Array, Flags, Floats, Ints, Texts, ratio
 from ...network.language import tr
 from ...network.memory import require_memory
@@ -82,33 +83,32 @@ def obstacles(study: Study) -> Texts:
 
 
 def side_table(study: Study, names: Texts, places: Places) -> Table:
-    precision = adjusted.side_table(study.solution, places)
-    count, none = len(precision), np.zeros(len(precision))
-    a, b, up = (
-        precision.data.get(n, none) for n in ("ellipse_a", "ellipse_b", "sigma_height_diff")
-    )
-    at, to = adjusted.sides(study.solution.model)
-    unknown = study.solution.model.unknown[at] | study.solution.model.unknown[to]
+    solution, network = study.solution, study.solution.model.network
+    at, to = adjusted.sides(solution.model)
+    variances = np.einsum("nii->ni", adjusted.relative_cofactors(solution, at, to))
+    count, unknown = len(at), solution.model.unknown[at] | solution.model.unknown[to]
     worst, (dimension, threshold) = Worst.undefined(count), np.full((2, count), np.nan)
     for size in study.fits:
         found, axes = study.worst(size, "relative", count), AXES_OF[size]
         exists = ~np.isnan(found.values)
         if size == 1:
             exists &= (study.dimension[at] == 1) | (study.dimension[to] == 1)
-        limit = np.linalg.norm([a, b, up][axes], axis=0) * study.scale(unknown[:, axes].sum(1))
+        limit = root(variances[:, axes].sum(1) * solution.variance_factor) * study.scale(
+            unknown[:, axes].sum(1)
+        )
         worst = found.where(exists, worst)
         dimension[exists], threshold[exists] = size, limit[exists]
     share = ratio(worst.values, threshold)
     cases = [~unknown.any(1), np.isinf(share), np.isnan(share), share >= 1]
     data = {
-        "from": precision["from"],
-        "to": precision["to"],
+        "from": network.names(at),
+        "to": network.names(to),
         "status": np.select(cases, ["held", "uncontrolled", "undefined", "weak"], "robust"),
         "dimension": dimension,
         "threshold": threshold,
         **_with_causes(study, "displacement", worst, names),
     }
-    return Table(SIDES, data, precision.places)
+    return Table(SIDES, data, places.between(at, to))
 
 
 def effect_table(study: Study, chosen: Flags, names: Texts, places: Places) -> Table:
