@@ -28,6 +28,8 @@ from .picking import ObservationTool
 from .widgets import tell
 
 _MOST_ARROWS = 2000
+_LONGER = 2.5
+"""Only the longest arrow sets the factor, so it gets more room than an ellipse would."""
 _CAPTION_WIDTH = 600
 _VISIBLE = 0.02
 """The share of the longest shift under which no arrow is drawn."""
@@ -96,7 +98,7 @@ class Shifts:
         if places is None or not self.tool.isActive():
             return
         self._solution, lengths = solution, np.linalg.norm(shifts, axis=1)
-        factor = exaggeration(places.start, lengths.max(keepdims=True), places.axes)
+        factor = exaggeration(places.start, lengths.max(keepdims=True) / _LONGER, places.axes)
         drawn = np.argsort(-lengths)[:_MOST_ARROWS]
         start, axes, (east, north, up) = places.start[drawn], places.axes[drawn], shifts[drawn].T
         if table.places is not None and table.places.end is not None:
@@ -107,13 +109,13 @@ class Shifts:
             self._draw(result, _arrows(start, tips(start, axes, x, y, factor))[seen], colour, 2)
         text = tr(
             "An undetected error of {size:.1f} {unit} in {name} would shift {station} by "
-            "{shift:.1f} mm. Arrows are drawn {factor:.10g} times their size.",
+            "{shift:.1f} mm. Arrows are drawn {factor} times their size.",
             size=table.shown("mdb", result.angles)[row],
             unit=table.take(np.array([row])).unit("mdb", result.angles),
             name=solution.model.network.describe(row),
             station=result["stations"]["id"][drawn[0]],
             shift=lengths.max() / MM,
-            factor=factor,
+            factor=f"{factor:,.10g}".replace(",", " "),
         )
         if (np.abs(up) > _VISIBLE * lengths.max()).any():
             text += " " + tr("Green ones are heights, with up to the north.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,16 +15,17 @@ from ..network.errors import CancelledError, NirengiError, OptionError, listing
 from ..network.language import tr
 from ..network.model import KIND_NAMES, Kind, Network
 from ..network.progress import Progress, part, silent
-from .control import ControlTests, control_tests
+from .control import MOST_CONTROL, ControlTests, control_count, control_tests
 from .downdates import using
 from .naming import named_rows
 from .options import SearchOptions
 from .outliers import Outlier, left_out
 from .parts import pieces
 from .search import Search, Step
-from .statistics import RowStatistics
+from .statistics import RowStatistics, observation_numbers
 
 _NONE = np.zeros(0, int)
+_FEW, _TOO_MANY = 5, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +147,7 @@ class _Job:
                 # Only that observation tested the station, so either of them may be wrong.
                 return self.finished(search, control, gone, ~is_control)
             control = again
-        doubted = control is not None and bool(control.failed.any())
+        doubted = control is None or bool(control.failed.any())
         return self.finished(search, control, gone, checked & doubted)
 
     def finished(
@@ -165,7 +167,7 @@ class _Job:
         enabled = search.solution.model.network.observations.enabled
         solution = using(search.solution, enabled | search.out & ~rejected)
         values = search.values if solution is search.solution else RowStatistics.of(solution)
-        warnings = (*self.warnings, *self._needed(solution))
+        warnings = (*self.warnings, *self._needed(solution), *_cautions(solution, rejected))
         return Cleaned(solution, values, rejected, suspect, outliers, self.steps, control, warnings)
 
     def _started(self, solution: Solution, stage: str, progress: Progress) -> Search:
@@ -233,6 +235,21 @@ class _Job:
         names = [network.describe(row) for row in rows[network.observations.enabled[rows]]]
         text = tr("Not rejected, since the network needs them: {names}.", names=listing(names))
         return (text,) if names else ()
+
+
+def _cautions(solution: Solution, rejected: Flags) -> Iterator[str]:
+    if control_count(solution) > MOST_CONTROL:
+        yield tr("Control of over {count:,} coordinates is not tested.", count=MOST_CONTROL)
+    rows = solution.model.network.observations
+    count = len(np.unique(observation_numbers(rows)[rejected]))
+    share = rejected.sum() / (rejected.sum() + solution.observation_count)
+    if count > _FEW and share > _TOO_MANY:
+        yield tr(
+            "{share:.0f} % of the observations were found to be outliers. More likely the sigmas "
+            "are too small, and then the precision shown is too good. Test by τ or t, or estimate "
+            "variance components.",
+            share=100 * share,
+        )
 
 
 def _has_control(network: Network, options: SearchOptions) -> bool:

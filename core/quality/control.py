@@ -11,7 +11,6 @@ from ..adjustment.estimator import Solution
 from ..adjustment.linear import design_in
 from ..network.arrays import Flags, Floats, Ints
 from ..network.language import tr
-from ..network.memory import require_memory
 from ..network.model import Kind
 from ..network.progress import Progress, silent
 from .levels import critical_squares
@@ -19,7 +18,9 @@ from .options import SearchOptions
 from .reliability import in_blocks
 from .statistics import UNCONTROLLED
 
-_ALIKE = 1e-3
+MOST_CONTROL = 3000
+_AS_WELL = 3.84
+"""The difference in vᵀPv under which two explanations are alike: χ² of 95 %."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,40 +48,51 @@ class ControlTests:
         return self.quotient > 1
 
 
+def control_count(solution: Solution) -> int:
+    """The number of fixed and weighted coordinates."""
+    rows = solution.model.network.observations
+    return int(solution.model.held.sum() + (rows.enabled & rows.of_kind(Kind.CONTROL)).sum())
+
+
 def control_tests(
     solution: Solution, options: SearchOptions, progress: Progress = silent
 ) -> ControlTests | None:
-    """None without control. It costs a solve for each fixed or weighted coordinate."""
-    at, axis, changes = _hypotheses(solution)
-    if not len(at):
+    """None without control, or with too much: it costs a solve for each coordinate."""
+    if not 0 < control_count(solution) <= MOST_CONTROL:
         return None
+    at, axis, changes = _hypotheses(solution)
     matrix, loads, scale = _normal_equations(solution, changes, progress)
     station = np.unique(at)
-    own = [np.flatnonzero(at == each) for each in station]
-    count, fixed = len(station), solution.model.held[station].any(1)
-    square, critical, offset = np.zeros(count), np.full(count, np.inf), np.full((count, 3), np.nan)
-    tests = ControlTests(
-        station, fixed, square, np.zeros(count, int), critical, offset, 0 * station
-    )
+    own, count = [np.flatnonzero(at == each) for each in station], len(station)
+    (square, critical), (size, group) = np.zeros((2, count)), np.zeros((2, count), int)
+    fixed, offset = np.any(solution.model.held[station], 1), np.full((count, 3), np.nan)
+    tests = ControlTests(station, fixed, square, size, critical, offset, group)
     vtpv, dof, left = solution.vtpv, solution.dof, np.arange(count)
     while len(left):
         progress(1, tr("Testing the control stations"))
         limits = critical_squares(options, vtpv, dof, solution.observation_count)
-        for k in left:
-            inverse, tests.size[k] = _pseudo_inverse(matrix[np.ix_(own[k], own[k])])
-            bias = inverse @ loads[own[k]]
-            square[k], critical[k] = max(bias @ loads[own[k]], 0), limits[tests.size[k]]
-            offset[k, axis[own[k]]] = -bias / scale[own[k]] if tests.size[k] else np.nan
+        for k in left.tolist():
+            square[k], size[k], bias = _gain(matrix, loads, own[k])
+            critical[k], offset[k, axis[own[k]]] = limits[size[k]], -bias / scale[own[k]]
         worst = left[tests.quotient[left].argmax()]
         if not tests.failed[worst]:
             break
         matrix, loads = _let_go(matrix, loads, own[worst])
-        explained = np.array([np.abs(loads[own[k]]).max() ** 2 for k in left]) < _ALIKE
-        alike = left[explained & (square[left] > square[worst] * (1 - _ALIKE)) | (left == worst)]
-        tests.group[alike] = tests.group.max() + 1 if len(alike) > 1 else 0
-        vtpv, dof = max(vtpv - square[worst], 0), dof - int(tests.size[worst])
-        left = np.setdiff1d(left, alike)
+        vtpv, dof = max(vtpv - square[worst], 0), dof - int(size[worst])
+        # Another station that would explain the same misfit about as well is as suspect.
+        margin = _AS_WELL * (1 if options.test == "baarda" else vtpv / max(dof, 1))
+        near = left[tests.failed[left] & (square[left] >= square[worst] * (1 - 1e-4) - margin)]
+        alike = [k for k in near if _gain(matrix, loads, own[k])[0] < square[k] / 4]
+        group[alike] = group.max() + 1 if len(alike) > 1 else 0
+        left = np.setdiff1d(left, [worst, *alike])
     return tests
+
+
+def _gain(matrix: Floats, loads: Floats, own: Ints) -> tuple[float, int, Floats]:
+    """The fall of vᵀPv, its degrees of freedom and the scaled biases, if `own` are let go."""
+    inverse, size = _pseudo_inverse(matrix[np.ix_(own, own)])
+    bias = inverse @ loads[own]
+    return max(float(bias @ loads[own]), 0), size, bias if size else bias * np.nan
 
 
 def _hypotheses(solution: Solution) -> tuple[Ints, Ints, sp.csc_matrix]:
@@ -88,7 +100,9 @@ def _hypotheses(solution: Solution) -> tuple[Ints, Ints, sp.csc_matrix]:
     model, rows = solution.model, solution.model.network.observations
     weighted = np.flatnonzero(rows.enabled & rows.of_kind(Kind.CONTROL))
     entries = (-np.ones(len(weighted)), (weighted, np.arange(len(weighted))))
-    changes = [sp.csc_matrix(entries, (len(rows), len(weighted)))]
+    changes: list[sp.csc_matrix | sp.csr_matrix] = [
+        sp.csc_matrix(entries, (len(rows), len(weighted)))
+    ]
     at, axis = np.nonzero(model.held)
     if len(at):
         column = model.column.copy()
@@ -104,7 +118,6 @@ def _normal_equations(
 ) -> tuple[Floats, Floats, Floats]:
     """CᵀMC and CᵀPv, both divided by the `scale` that makes the diagonal of CᵀPC one."""
     count = changes.shape[1]
-    require_memory(32 * count**2, tr("Hold fewer control stations."))
     weighted = solution.model.weights.matrix @ changes
     matrix, mixed = (changes.T @ weighted).toarray(), sp.csc_matrix(solution.design.T @ weighted)
     scale = np.sqrt(np.maximum(matrix.diagonal(), 1e-300))

@@ -62,7 +62,8 @@ class Examined:
 def examine(network: Network, options: QualityOptions, progress: Progress = silent) -> Examined:
     robust_constants(options)
     extras = extra_parameters(network, options, part(progress, 0, 0))
-    terms, components, used, warnings = extras and extras.terms, None, options, []
+    terms, components, used = extras.terms if extras else None, None, options
+    warnings: list[str] = []
     if options.variance_components or options.distance_parts or options.levelling_parts:
         network, components, warnings = _with_variances(
             network, options, terms, part(progress, 0, 0.6)

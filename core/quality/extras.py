@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -79,7 +79,7 @@ def parameter_table(solution: Solution, extras: Extras) -> Table:
     test = ratio(np.r_[units**2, joint], solution.s0**2)
     critical = fdtri(np.r_[np.ones(count), count], solution.dof, solution.confidence)
     kinds = np.array([*(extra.parameter for extra in extras.each), "all"])
-    data = {
+    data: dict[str, Any] = {
         "parameter": kinds,
         "of": np.array([*(extra.of for extra in extras.each), ""]),
         "test": test,

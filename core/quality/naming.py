@@ -52,9 +52,9 @@ def _matches(network: Network, key: str, own: int) -> dict[int, str]:
     found = np.flatnonzero(rows.origins.row == int(number))
     ends = zip(network.names(rows.at[found]), network.names(rows.to[found]))
     matches = {}
-    for row, (at, to) in zip(found, ends):
+    for row, (at, to) in zip(found.tolist(), ends):
         source = rows.origins[row].source.name
         name = observation_key(int(number), KIND_NAMES[rows.kind[row]], at, to, source)
         if name in (key, f"{key}@{source}") or (key == number and row < own):
-            matches[int(row)] = name
+            matches[row] = name
     return matches

@@ -66,7 +66,7 @@ def _parts(solution: Solution, size: int) -> list[tuple[Ints, Ints]]:
     at, to = sides(solution.model)
     count = len(solution.model.column)
     graph = sp.csr_matrix((np.ones(2 * len(at)), (np.r_[at, to], np.r_[to, at])), (count, count))
-    free, parts = solution.model.active.any(1), []
+    free, parts = np.any(solution.model.active, 1), []
     if free.sum() <= size:
         return [(np.flatnonzero(free), np.flatnonzero(free))]
     for seed in reverse_cuthill_mckee(graph, symmetric_mode=True):

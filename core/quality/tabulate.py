@@ -91,7 +91,7 @@ def _described(found: Examined, rows: Ints, progress: Progress) -> list[Outlier]
 
 
 def _by_axis(found: Examined, shifts: Floats) -> dict[str, Array]:
-    active = found.solution.model.active.any(0)
+    active = np.any(found.solution.model.active, 0)
     return {f"d_{axis}": shifts[:, k] for k, axis in enumerate(AXES) if active[k]}
 
 
@@ -108,7 +108,8 @@ def _step_table(found: Examined, observations: Table) -> Table:
         np.array([getattr(step, name) for step in steps], float)
         for name in ("value", "critical", "quotient", "vtpv", "dof")
     )
-    returned, aside = np.array([step.returned for step in steps], bool), found.suspect[rows]
+    returned = np.array([step.returned for step in steps], bool)
+    aside = found.suspect[rows] | (quotient <= 1) & ~found.rejected[rows]
     named = observations.take(rows)
     data = {
         "step": np.arange(1, len(steps) + 1),

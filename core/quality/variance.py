@@ -53,7 +53,7 @@ def estimate_components(
     solution: Solution, model: VarianceModel, progress: Progress = silent
 ) -> Components:
     theta, held = model.start, np.zeros(len(model.start), bool)
-    last = np.zeros(len(theta))
+    last: Floats = np.zeros(len(theta))
     for iteration in range(1, _MOST + 1):
         step = tr("Variance components, round {number}", number=iteration)
         progress(iteration / (iteration + 5), step)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..adjustment.diagnosis import row_problems
-from ..network.arrays import Flags, Floats, Ints, Texts
+from ..network.arrays import Array, Flags, Floats, Ints, Texts
 from ..network.errors import InputError, OptionError
 from ..network.language import tr
 from ..network.model import LENGTHS, Kind, Network
@@ -41,7 +42,8 @@ def variance_model(network: Network, options: QualityOptions) -> VarianceModel:
     """For a network that has all its sigmas. Weighted control keeps its own."""
     rows, stated = network.observations, network.observations.sigma**2
     names, used = rows.group_names(), ~rows.of_kind(Kind.CONTROL) & np.isfinite(stated)
-    plain, shapes = used.copy(), {}
+    plain = used.copy()
+    shapes: dict[str, Array] = {}
     if options.distance_parts:
         chosen = _required(network, used & rows.of_kind(*LENGTHS), tr("distances"))
         shapes.update(constant=chosen * 1.0, ppm=chosen * (rows.value / _KM) ** 2)
@@ -70,7 +72,7 @@ def variance_model(network: Network, options: QualityOptions) -> VarianceModel:
     return VarianceModel(group, part, basis, np.array(start), stated)
 
 
-def sparse_columns(columns: list[tuple[Ints, Floats]], count: int) -> sp.csc_matrix:
+def sparse_columns(columns: Sequence[tuple[Ints, Floats]], count: int) -> sp.csc_matrix:
     """A matrix of `count` rows, from the rows and values of each column."""
     rows, values = (np.concatenate(each) for each in zip(*columns))
     starts = np.cumsum([0, *(len(each[0]) for each in columns)])

@@ -19,15 +19,18 @@ from .results import CONTROL, OUTLIERS, PARAMETERS, VARIANCES
 
 _SYMBOLS = {"baarda": "w", "tau": "τ", "t": "t"}
 _NAMED = 5
+_CLOSE, _APART = 0.9, 1.96
+"""A rival is named from this ρ on, unless the two test values differ by so many sigmas."""
 
 
 def verdict(
     found: Examined, summary: Mapping[str, Any], tables: Mapping[str, Table]
 ) -> tuple[Finding, ...]:
-    if not found.cleaned.values.controlled.any():
-        findings = [Finding(tr("Nothing can be tested: the network has no redundancy."), False)]
+    findings = list(_removed(found, tables[OUTLIERS.name])) if OUTLIERS.name in tables else []
+    if found.cleaned.values.controlled.any():
+        findings = [_global(found, summary), *findings, *_suspects(found)]
     else:
-        findings = [_global(found, summary), *_suspects(found)]
+        findings.append(Finding(tr("Nothing can be tested: the network has no redundancy."), False))
     for spec, tell in (
         (OUTLIERS, _outliers),
         (CONTROL, _control),
@@ -107,7 +110,7 @@ def _observations(found: Examined, rows: Flags) -> int:
     return int(rows.sum() - rows[vectors].sum() + rows[vectors].any(1).sum())
 
 
-def _outliers(found: Examined, table: Table) -> Iterator[Finding]:
+def _removed(found: Examined, table: Table) -> Iterator[Finding]:
     rejected = table["status"] == "rejected"
     if rejected.any():
         count = counted(int(rejected.sum()), "observation")
@@ -117,6 +120,17 @@ def _outliers(found: Examined, table: Table) -> Iterator[Finding]:
     if weakened.any():
         text = tr("Outliers that keep some weight: {rows}.", rows=_rows(table, weakened))
         yield Finding(text, False)
+    close = (rejected | weakened) & (table["rho"] > _CLOSE)
+    close &= np.abs(table["w"]) * np.sqrt((1 - table["rho"]) / 2) < _APART
+    for k in np.flatnonzero(close)[:_NAMED]:
+        text = tr(
+            "Row {rival:.0f} would explain the error of row {row} about as well (ρ = {rho:.2f}).",
+            **{name: table[name][k] for name in ("rival", "row", "rho")},
+        )
+        yield Finding(text)
+
+
+def _outliers(found: Examined, table: Table) -> Iterator[Finding]:
     groups = table["inseparable"]
     for group in np.unique(groups[groups > 0])[:_NAMED]:
         text = tr(

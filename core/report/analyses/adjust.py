@@ -174,7 +174,9 @@ def _detectable(result: Result) -> Iterator[Plot]:
     observations = result["observations"]
     angular = observations.angular
     angular = np.zeros(len(observations), bool) if angular is None else angular
-    caption = tr("The smallest error that Baarda's test finds with the chosen power.")
+    caption = tr(
+        "The smallest error that Baarda's test finds with the chosen power, in input order."
+    )
     for title, rows in ((tr("MDB of lengths"), ~angular), (tr("MDB of angles"), angular)):
         table = observations.take(np.flatnonzero(rows))
         if np.isfinite(table["mdb"]).any():

@@ -43,6 +43,22 @@ def test_two_stations_cannot_say_which_of_them_is_wrong():
     assert (control["inseparable"].tolist(), control["dof"].tolist()) == ([1, 1], [1, 1])
 
 
+def test_stations_that_explain_the_misfit_about_as_well_are_a_group():
+    """A shift along the side between them tells on neither more than on the other."""
+    network = displaced(simulated(16, fixed=(0, 3, 15))[0], 3, [0.05, 0, 0])
+    control = adjusted(network, snoop=True)["control"]
+    assert control["status"].tolist() == ["suspect", "suspect", "ok"]
+    assert control["inseparable"][:2].tolist() == [1, 1]
+
+
+def test_two_wrong_stations_are_found_one_after_the_other():
+    network = simulated(25, fixed=(*CORNERS, 2, 12, 22))[0]
+    network = displaced(displaced(network, 2, [0, 0.06, 0]), 22, [0.06, 0, 0])
+    control = adjusted(network, snoop=True)["control"]
+    assert control["id"][control["status"] == "suspect"].tolist() == ["P2", "P22"]
+    assert np.isnan(control["inseparable"]).all()
+
+
 def test_without_a_search_a_blunder_leaves_the_control_untested():
     result = adjusted(spoiled(simulated(25, fixed=CORNERS)[0], {112: 60}))
     assert set(result["control"]["status"]) == {"ok", "untested"}

@@ -119,6 +119,19 @@ def test_no_search_makes_a_network_singular(seed, kinds):
     assert result.figure("dof") == plain.figure("dof") - len(having(result, "rejected")) > 0
 
 
+def test_a_search_with_too_small_sigmas_warns():
+    network = simulated(25, noise=3)[0]
+    assert "sigmas are too small" in adjusted(network, snoop=True).warnings[-1]
+    assert adjusted(network, snoop=True, test="tau").warnings == ()
+
+
+def test_a_close_rival_is_named():
+    network = spoiled(levelling([(0, 1)] * 3, sigma=[0.001, 0.0011, 0.008]), {0: 8})
+    result = adjusted(network, snoop=True)
+    assert having(result, "rejected") == [0]
+    assert any("Row 2 would explain the error of row 1" in line.text for line in result.verdict)
+
+
 def test_a_vector_can_fail_as_a_whole_though_no_component_does():
     network = spoiled(simulated(16, GNSS, noise=0)[0], {30: 3.7, 31: 3.7, 32: 3.7})
     plain = adjusted(network)
