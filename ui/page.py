@@ -177,6 +177,7 @@ class Page(QWidget):
         button = add(icon_name, text, tip, switch)
         button.setCheckable(True)
         tool.setButton(button)
+        tool.setParent(self)  # Else Python's collector deletes it, on whichever thread it runs.
         self._tools.append(tool)
         return button
 

@@ -26,7 +26,8 @@ class ObservationTool(QgsMapToolEmitPoint):
 
     def __init__(self, iface: Any, clicked: Callable[[QgsPointXY], None]) -> None:
         super().__init__(iface.mapCanvas())
-        self.menu, self._clicked = QMenu(), clicked
+        self.menu, self._clicked = QMenu(iface.mapCanvas()), clicked
+        self.destroyed.connect(self.menu.deleteLater)
         self.canvasClicked.connect(self._click)
         self.deactivated.connect(self.menu.hide)
 

@@ -26,10 +26,10 @@ def test_observations_are_picked_on_the_map_and_their_shifts_drawn(dock):
     assert click(page, 5000, 5000) == []
     assert click(page, 50, 50) == ["2/height_diff/B/C"]
     click(page, 80, 0)
-    offered = page.menu.actions()
+    offered = page.tool.menu.actions()
     assert [action.text()[:5] for action in offered] == ["Row 4", "Row 1"]
     offered[1].trigger()
-    page.menu.hide()
+    page.tool.menu.hide()
     assert click(page, 0, 50) == ["1/height_diff/A/B", "3/height_diff/C/A"]
     run(dock, rows=page.options().rows[:1], size=10, trials=20)
     # B hangs on this line, its repetition and a path of two: weights 1, 1 and 0.5.
