@@ -15,7 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build" / "demo"
-EXAMPLE, EXAGGERATION = "dam", 100
+EXAMPLE = "dam"
 SETTINGS = """\
 [PythonPlugins]
 nirengi=true
@@ -43,14 +43,11 @@ from qgis.utils import iface, plugins
 
 
 def show_map(dock, title):
-    from nirengi.plugin.output import set_exaggeration
     from nirengi.plugin.printing.layouts import add_layout
     from nirengi.plugin.printing.options import PrintOptions
 
     group = dock.page.panel.group()
     if group is not None:
-        set_exaggeration(group, {EXAGGERATION})
-        dock.page.panel.exaggeration.refresh()
         iface.openLayoutDesigner(add_layout(dock.project, group, PrintOptions(project=title)))
 
 
@@ -93,7 +90,7 @@ def write_files(folder: Path) -> list[str]:
     from nirengi.core.report.files import write_text
     from nirengi.core.report.html_report import html_report
     from nirengi.plugin.examples import EXAMPLES
-    from nirengi.plugin.output import set_exaggeration, show_result, write_result
+    from nirengi.plugin.output import show_result, write_result
     from nirengi.plugin.settings import options_from
     from qgis.core import QgsProject
 
@@ -104,7 +101,6 @@ def write_files(folder: Path) -> list[str]:
     )
     write_text(folder / "report.html", html_report(result))
     group = show_result(write_result(result, folder / "deformation.gpkg"), project)
-    set_exaggeration(group, EXAGGERATION)
     print_maps(project, group, example.title, folder)
     project.clear()
     return [example.about, *(finding.text for finding in result.verdict)]

@@ -102,7 +102,9 @@ def _oval() -> QgsLegendPatchShape:
 
 
 def _has_entry(layer: object) -> bool:
-    return isinstance(layer, QgsVectorLayer) and bool(layer.featureCount() and layer.renderer())
+    if not isinstance(layer, QgsVectorLayer):
+        return False
+    return bool(layer.featureCount() and layer.renderer() and _labels(layer))
 
 
 def _wrapped(text: str, type: Type, width: float) -> str:

@@ -19,7 +19,7 @@ from .text import Type, literal
 
 ALERT = "#b03a00"
 _PAD, _SPACING, _INDENT, _LABELS = 2.0, 0.9, 3.6, 0.34
-_FACT_LINES, _HEADING_LINES = 4, 3
+_FACT_LINES, _HEADING_LINES = 7, 3
 _SHARE_OF_PORTRAIT = 0.36
 
 
