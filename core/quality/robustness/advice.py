@@ -21,7 +21,7 @@ _FELT = 0.02
 def advice_table(study: Study, observations: Table, progress: Progress = silent) -> Table:
     """One row for each observation that is to blame for a station that is not robust."""
     stations, rows = culprits(study)
-    order = np.argsort(-study.usage.values[stations], kind="stable")
+    order = np.lexsort((-observations["weakens"][rows], -study.usage.values[stations]))
     first = order[np.sort(np.unique(rows[order], return_index=True)[1])]
     stations, rows = stations[first], rows[first]
     network, blamed = study.solution.model.network, observations.take(rows)

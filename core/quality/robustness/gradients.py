@@ -43,6 +43,13 @@ class Fit:
     sides: Ints
     links: Ints
 
+    @property
+    def is_lone(self) -> bool:
+        """Whether one station alone has a gradient. It is its own initial point, so the zero
+        displacement that it would get says nothing.
+        """
+        return len(self.stations) == 1
+
     def gradients(self, shifts: Floats, centred: bool = True) -> Floats:
         """E of each field of `shifts`; if `centred`, less the mean of its free motions."""
         size, count = self.dimension, shifts.shape[2]
@@ -84,7 +91,7 @@ def _fit(
     model, axes, state = solution.model, AXES_OF[size], solution.point.state
     space, turns = (state, None) if size == 1 else model.frame.geometry(state).tangent()
     turns = None if turns is None else turns.swapaxes(1, 2)
-    member, guessed = model.active[:, axes].all(1), model.assumed[:, axes].any(1)
+    member, guessed = np.all(model.active[:, axes], 1), model.assumed[:, axes].any(1)
     at, to = neighbours.nonzero()
     known = member & ~guessed
     at, to = at[known[at] & known[to]], to[known[at] & known[to]]
@@ -134,7 +141,7 @@ def _scatter(points: Floats, at: Ints, to: Ints) -> tuple[Floats, Floats, Ints]:
     offsets = points[to] - points[at]
     offsets -= (total @ offsets / count[:, None])[at]
     moments = (offsets[:, :, None] * offsets[:, None]).reshape(-1, size * size)
-    return offsets, (total @ moments).reshape(-1, size, size), count
+    return offsets, np.asarray(total @ moments).reshape(-1, size, size), count
 
 
 def _free_gradients(

@@ -47,12 +47,13 @@ def pairs_to_try(
     if singles is None:
         require_memory(40 * len(checked) ** 2, tr("Do not ask for every pair."))
     accomplices = None if singles is None else _accomplices(singles)
-    keys, rhos = [np.zeros(0, np.int64)], [np.zeros(0)]
+    keys: list[Ints] = [np.zeros(0, np.int64)]
+    rhos: list[Floats] = [np.zeros(0)]
     for block in in_blocks(solution, checked, progress):
         rho = np.nan_to_num(correlations(solution, values, block))
         rho[block, np.arange(len(block))] = 0
         if accomplices is None:
-            other, column = np.nonzero(values.controlled[:, None] & (np.c_[:count] > block))
+            other, column = np.argwhere(values.controlled[:, None] & (np.c_[:count] > block)).T
         else:
             other, column = _likely(np.abs(rho), block, accomplices)
         low, high = np.minimum(other, block[column]), np.maximum(other, block[column])

@@ -97,7 +97,12 @@ SUMMARY = TableSpec(
         Column("all_pairs", FLAG, "Every pair tried", "If not, the values are lower bounds"),
         Column("robust_stations", COUNT, "Robust", "Stations that are robust", brief=True),
         Column(
-            "robust_in_plan", COUNT, "Robust in plan", "Stations judged in plan only, and robust"
+            "robust_in_plan",
+            COUNT,
+            "Robust in plan",
+            "Stations judged in plan only, and robust",
+            0,
+            True,
         ),
         Column("weak_stations", COUNT, "Not robust", "Weak or uncontrolled stations", brief=True),
         Column(

@@ -77,6 +77,8 @@ class Study:
             places = fit.stations if count is None else fit.sides
             length = 1.0 if name in ("displacement", "relative") else fit.extent
             peak = self._peak((size, name), length)
+            if fit.is_lone and name == "displacement":
+                peak = peak.where(np.isinf(peak.values), Worst.undefined(1))
             found.values[places], found.rows[places] = peak.values, peak.rows
         return found
 
@@ -114,7 +116,7 @@ class Study:
 
     @cached_property
     def in_plan(self) -> Flags:
-        """The spatial stations that have only a horizontal gradient."""
+        """The spatial stations that have only a horizontal displacement."""
         spatial, level = (self.worst(size, "displacement").values for size in (3, 2))
         return np.asarray((self.dimension == 3) & np.isnan(spatial) & ~np.isnan(level))
 

@@ -180,11 +180,11 @@ def _with_causes(study: Study, name: str, worst: Worst, names: Texts) -> dict[st
 def _names(data: dict[str, Array], kind: Ints) -> Texts:
     """Such as 'distance A → B (#12)', with the source where row numbers alone could repeat."""
     source, to, back, part = (data[name] for name in ("source", "to", "back", "component"))
-    pieces = [np.array(KIND_LABELS)[kind], _after(" ", part), " ", data["from"]]
+    pieces: list[Any] = [np.array(KIND_LABELS)[kind], _after(" ", part), " ", data["from"]]
     pieces += [_after(" ∠ ", back), _after(" → ", to), " ("]
     pieces += [source, " "] if (source != source[0]).any() else []
     pieces += ["#", data["row"].astype(str), ")"]
-    joined = reduce(np.char.add, pieces)
+    joined: Any = reduce(np.char.add, pieces)
     return np.asarray(joined, f"U{np.char.str_len(joined).max()}")
 
 

@@ -67,6 +67,9 @@ def _overall(study: Study) -> Finding:
             "stations.",
             **values,
         )
+    level = (status == "robust_in_plan").sum()
+    if level:
+        text += " " + tr("Robust in plan, where 3D is undefined: {count} more.", count=level)
     return Finding(text, False if failed else True if robust == count and study.complete else None)
 
 
@@ -157,6 +160,12 @@ def _undefined(study: Study) -> Iterator[str]:
                     names=listing(ids[chosen]),
                     reason=reason,
                 )
+    for fit in (fit for fit in study.fits.values() if fit.is_lone):
+        yield tr(
+            "Only {name} has a {size}D gradient, which is too little for a displacement.",
+            name=ids[fit.stations[0]],
+            size=fit.dimension,
+        )
     if study.in_plan.any():
         yield tr("Where only the 3D gradient is undefined, see the measures in plan.")
 

@@ -177,3 +177,12 @@ def test_an_unknown_observation_is_refused():
     points, edges = grid(4)
     with pytest.raises(OptionError, match="cannot be found"):
         analysed(plan(points, (edges, LEVELLING)), effects_of=("99",))
+
+
+def test_the_only_station_with_a_gradient_is_not_robust_by_default():
+    points = np.array([[0, 0, 0], [100, 0, 0], [0, 100, 0.0]])
+    result = analysed(plan(points, ([[0, 1], [0, 2]] * 2, PLANE), fixed=(1, 2)))
+    stations = result["stations"]
+    assert stations["dilatation"][0] > 0
+    assert (stations["status"][0], stations.values("displacement")[0]) == ("undefined", None)
+    assert "too little for a displacement" in said(result)
