@@ -17,6 +17,9 @@ if "nirengi" not in sys.modules:
     sys.modules["nirengi"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules["nirengi"])
 
+# Some tests take their expected values from pyproj directly.
+importlib.import_module("nirengi.core.geodesy.proj").load_pyproj()
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -9,10 +9,12 @@ import numpy as np
 from ..network.arrays import Floats
 from ..network.errors import FileError
 from ..network.language import tr
+from .proj import load_pyproj
 
 
 def undulations(grid: str, geodetic: Floats) -> Floats:
     """The N of h = H + N at geodetic points, interpolated by PROJ; NaN outside the grid."""
+    load_pyproj()
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 

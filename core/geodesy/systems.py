@@ -7,7 +7,6 @@ in a geographic one. Geodetic coordinates are longitude from Greenwich, latitude
 
 from __future__ import annotations
 
-import warnings
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -17,6 +16,7 @@ from ..network.arrays import Floats, complete
 from ..network.errors import OptionError
 from ..network.language import tr
 from ..network.tables import Places
+from .proj import load_pyproj
 
 _STEP = 10.0
 """Metres over which a projection is differentiated."""
@@ -231,11 +231,9 @@ def system(crs: str) -> System:
 
 
 def _parsed(crs: str) -> Any:
-    with warnings.catch_warnings():
-        # In a virtual environment Debian's pyproj misses its data folder, which PROJ then finds.
-        warnings.filterwarnings("ignore", "Valid PROJ data directory not found")
-        from pyproj import CRS
-        from pyproj.exceptions import CRSError
+    load_pyproj()
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
 
     try:
         return CRS.from_user_input(crs)

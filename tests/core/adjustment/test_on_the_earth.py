@@ -5,9 +5,9 @@ import pytest
 from nirengi.core.adjustment.linear import linearise
 from nirengi.core.adjustment.model import build_model
 from nirengi.core.analyses.adjust import AdjustOptions, adjust
-from nirengi.core.geodesy.systems import system
 from nirengi.core.network.errors import OptionError
 from nirengi.core.network.model import AXES, Kind, Network, Stations
+from pyproj import Transformer
 from support.networks import GNSS, LEVELLING, PLANE, SPATIAL, grid, rows_over, true_values
 
 CRS, GROUND = "EPSG:5254", AdjustOptions(observed="ground")
@@ -16,9 +16,6 @@ ALL = tuple(Kind)[:8]
 
 def on_the_earth(kinds):
     """The rows, and the truth as grid, geographic and geocentric coordinates."""
-    system(CRS)
-    from pyproj import Transformer
-
     truth, edges = grid(9, spacing=12_000)
     truth = truth * [1, 1, 0.3] + [605_000, 4_500_000, 0]
     lon, lat = np.radians(
