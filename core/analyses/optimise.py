@@ -13,7 +13,7 @@ from ..design import lines, results, tabulate
 from ..design.candidates import Candidates
 from ..design.criterion import C2_UNIT, Criterion
 from ..design.field_list import field_list, hours
-from ..design.measurable import Measurable, measurable_plan, measured
+from ..design.measurable import Measurable, measurable_plan, measured, times_for_everything
 from ..design.options import OptimiseOptions
 from ..design.preanalysis import solve_plan
 from ..design.second_order import Fit, Step, design_steps
@@ -47,7 +47,8 @@ def optimise(
     solution = solve_plan(plan, aims)
     checks = check_targets(solution, aims)
     work = field_list(plan, {candidates.instrument.name: candidates.instrument}, places)
-    summary.update(_plan_summary(candidates, chosen, work, places), confidence=solution.confidence)
+    summary.update(_plan_summary(candidates, chosen, work), confidence=solution.confidence)
+    summary.update(_everything(candidates, aims, places))
     summary["targets_met"] = all(check.passed is not False for check in checks)
     tables = [
         tabulate.step_table(steps),
@@ -101,17 +102,23 @@ def _with_precision_target(options: OptimiseOptions, ideal: Table) -> OptimiseOp
     return replace(options, max_ellipse=options.max_ellipse or options.radius or largest / MM)
 
 
-def _plan_summary(
-    candidates: Candidates, chosen: Measurable, work: Table, places: Places
-) -> dict[str, Any]:
+def _plan_summary(candidates: Candidates, chosen: Measurable, work: Table) -> dict[str, Any]:
     instruments = {candidates.instrument.name: candidates.instrument}
     return {
         "lines": len(lines.distinct(candidates.sights[chosen.counts > 0])),
         "measurements": int(chosen.counts.sum()),
         "added": int(np.maximum(chosen.counts - chosen.first, 0).sum()),
         "hours": hours(work, instruments),
-        "hours_all": hours(field_list(candidates.network, instruments, places), instruments),
     }
+
+
+def _everything(candidates: Candidates, aims: OptimiseOptions, places: Places) -> dict[str, Any]:
+    """The cost of measuring every candidate: once, and as often as the precision targets need."""
+    instruments = {candidates.instrument.name: candidates.instrument}
+    work = field_list(candidates.network, instruments, places)
+    once, times = hours(work, instruments), times_for_everything(candidates, aims)
+    again = (times - 1) * work["minutes"].sum() / 60
+    return {"hours_all": once, "times_all": times, "hours_all_met": once + again}
 
 
 def _verdict(steps: list[Step], summary: dict[str, Any]) -> list[Finding]:
@@ -127,6 +134,12 @@ def _verdict(steps: list[Step], summary: dict[str, Any]) -> list[Finding]:
         "{hours:.1f} hours, against {hours_all:.1f} for every line once.",
         **summary,
     )
+    if summary["times_all"] > 1:
+        cost += " " + tr(
+            "For the precision asked, every line would be measured {times_all:.0f} times: "
+            "{hours_all_met:.1f} hours.",
+            **summary,
+        )
     return [Finding(fit), Finding(cost)]
 
 

@@ -20,7 +20,7 @@ from .candidates import Candidates
 from .options import OptimiseOptions
 from .plans import REPETITIONS, minutes_along
 from .preanalysis import solve_plan
-from .targets import Check, check_targets
+from .targets import Check, Measure, check_targets
 from .updates import Growing
 
 _MOST_ROUNDS = 40
@@ -47,8 +47,7 @@ def measurable_plan(
     """`weights` go by row. Each round solves the plan, and adds what its worst items need."""
     first = _rounded(candidates, weights, options.most_repetitions)
     counts, most = first.copy(), np.full(len(first), options.most_repetitions)
-    utmost = check_targets(solve_plan(repeated(candidates, most), options), options)
-    beyond = tuple(check for check in utmost if _is_beyond(check))
+    beyond = _beyond(candidates, first, most, options)
     hopeless = {check.target for check in beyond}
     for number in range(_MOST_ROUNDS):
         step = tr("Meeting the targets, round {number}", number=number + 1)
@@ -64,6 +63,22 @@ def measurable_plan(
         if (counts == before).all():
             break
     return Measurable(counts, first, beyond)
+
+
+def times_for_everything(candidates: Candidates, options: OptimiseOptions) -> float:
+    """How often all candidates alike must be measured for the precision targets; NaN if too often.
+
+    Variances fall no faster than the repetitions rise, which says how many to try next.
+    """
+    times = 1
+    while times <= options.most_repetitions:
+        plan = repeated(candidates, np.full(len(candidates.rows), times))
+        checks = check_targets(solve_plan(plan, options), options, by_row=False)
+        rooms = [np.nanmin(check.room) for check in checks if check.passed is False]
+        if not rooms:
+            return times
+        times = int(np.ceil(times / min(rooms)))
+    return np.nan
 
 
 def repeated(candidates: Candidates, counts: Ints) -> Network:
@@ -83,17 +98,33 @@ def measured(candidates: Candidates, counts: Ints) -> Network:
     return replace(plan, observations=replace(rows, origins=origins), warnings=())
 
 
-def _is_beyond(check: Check) -> bool:
-    """More measurements always improve a station. They also add sides and rows, which may be
-    worse than those of a smaller plan, so only a search can tell about these.
-    """
-    return check.passed is False and not check.target.grows
+def _beyond(
+    candidates: Candidates, first: Ints, most: Ints, options: OptimiseOptions
+) -> tuple[Check, ...]:
+    """No plan does better than the utmost for a station, or for a side that the first plan has."""
+    least, utmost = (
+        check_targets(solve_plan(repeated(candidates, counts), options), options, by_row=False)
+        for counts in (first, most)
+    )
+    checks = [_on_items_of(own.measure, best) for own, best in zip(least, utmost)]
+    return tuple(check for check in checks if check.passed is False)
+
+
+def _on_items_of(measure: Measure, check: Check) -> Check:
+    names, other = set(map(measure.name, range(len(measure.values)))), check.measure
+    shared = [other.name(item) in names for item in range(len(other.values))]
+    return replace(check, measure=replace(other, values=np.where(shared, other.values, np.nan)))
 
 
 def _rounded(candidates: Candidates, weights: Floats, most: int) -> Ints:
-    """A set of directions has weight on every candidate, so the other types choose the lines."""
+    """A set of directions has weight on every candidate, so the other types choose the lines.
+
+    The observations of a sight are repeated together: by the geometric mean of what each needs.
+    """
     rows, groups = candidates.network.observations, candidates.rows
-    needed = np.ceil((weights * rows.sigma**2)[groups].max(1) - 1e-6).clip(1, most)
+    times = (weights * rows.sigma**2)[groups]
+    logarithm = np.log(np.where(times > 0, times, 1)).sum(1) / np.maximum((times > 0).sum(1), 1)
+    needed = np.round(np.exp(logarithm)).clip(1, most)
     weighted = ((weights > 0) & ~rows.of_kind(Kind.DIRECTION))[groups].any(1)
     chosen = (np.bincount(candidates.line, weighted) > 0) | candidates.required
     joined = lines.spanning(candidates.points, candidates.pairs, chosen)

@@ -62,13 +62,13 @@ class Draft:
     @classmethod
     def of(cls, network: Network, options: TargetOptions) -> Draft:
         """Never refuses: a plan that is being drawn is often not determined."""
-        unheld = ~network.stations.fixed.any(1)
+        unheld = ~np.any(network.stations.fixed, 1)
         if not network.observations.enabled.any():
-            return cls(network, options, None, np.asarray(unheld))
+            return cls(network, options, None, unheld)
         try:
             solution = solve_plan(network, replace(options, drop_weak=True))
         except LooseError:
-            return cls(network, options, None, np.asarray(unheld))
+            return cls(network, options, None, unheld)
         except NirengiError as error:
             obstacle = f"{error.message} {error.remedy}".strip()
             return cls(network, options, None, np.zeros(len(unheld), bool), (), obstacle)

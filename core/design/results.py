@@ -133,6 +133,8 @@ OPTIMUM = TableSpec(
         _MET,
         _HOURS,
         Column("hours_all", NUMBER, "Hours for everything", "Every candidate once", 1, True),
+        Column("times_all", COUNT, "Times for everything", "That the precision targets need"),
+        Column("hours_all_met", NUMBER, "Hours for those", "Every candidate that often", 1),
         Column("confidence", NUMBER, "Confidence level", "Of the confidence regions", 3),
     ),
 )

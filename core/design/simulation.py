@@ -87,4 +87,4 @@ def _given(network: Network, model: Model, errors: Floats) -> Floats:
     step = np.zeros_like(coordinates)
     step[rows.at[control], rows.component[control]] = errors[control]
     noisy = model.frame.leave(model.frame.move(model.start, step))
-    return np.where(step.any(1)[:, None] & np.isfinite(noisy + coordinates), noisy, coordinates)
+    return np.where(np.any(step, 1)[:, None] & np.isfinite(noisy + coordinates), noisy, coordinates)

@@ -48,8 +48,8 @@ class Measure:
 class Target:
     """`name` is its option. A `least` target is a floor on a redundancy number; the others are
     ceilings on a figure that grows with the root of a variance. One that is not `always` shown is
-    only computed where it is set. One that `grows` has more items in a larger plan. The items
-    of one that is `by_row` are observations, which only other lines can improve.
+    only computed where it is set. The items of one that is `by_row` are observations, which
+    only other lines can improve.
     """
 
     name: str
@@ -58,7 +58,6 @@ class Target:
     measure: Callable[[Solution, TargetOptions], Measure]
     least: bool = False
     always: bool = True
-    grows: bool = False
     by_row: bool = False
 
 
@@ -113,9 +112,11 @@ class Check:
         return Finding(text, False)
 
 
-def check_targets(solution: Solution, options: TargetOptions) -> tuple[Check, ...]:
-    """The targets that apply to this plan."""
-    limits = [(target, getattr(options, target.name) or None) for target in TARGETS]
+def check_targets(
+    solution: Solution, options: TargetOptions, by_row: bool = True
+) -> tuple[Check, ...]:
+    """The targets that apply to this plan, with or without those that go `by_row`."""
+    limits = [(t, getattr(options, t.name) or None) for t in TARGETS if by_row or not t.by_row]
     checks = (Check(t, t.measure(solution, options), x) for t, x in limits if x or t.always)
     return tuple(check for check in checks if not np.isnan(check.measure.values).all())
 
@@ -180,7 +181,7 @@ def _along(solution: Solution, block: Floats, axes: Flags, to: int, at: int = -1
 
 
 def _plane_or_height(axes: Flags) -> Flags:
-    return np.asarray(axes & np.where(axes[:, :2].any(1)[:, None], _PLANE, _HEIGHT))
+    return np.asarray(axes & np.where(np.any(axes[:, :2], 1)[:, None], _PLANE, _HEIGHT))
 
 
 def _at_stations(solution: Solution, axes: Flags, values: Floats | None = None) -> Measure:
@@ -251,16 +252,8 @@ def _robustness(solution: Solution, options: TargetOptions) -> Measure:
 TARGETS = (
     Target("max_ellipse", tr("Largest ellipse"), "mm", _ellipse),
     Target("max_height_sigma", tr("Largest height sigma"), "mm", _height, always=False),
-    Target("max_relative", tr("Relative precision"), "ppm", _relative, grows=True),
-    Target(
-        "min_redundancy",
-        tr("Least redundancy"),
-        "",
-        _redundancy,
-        least=True,
-        grows=True,
-        by_row=True,
-    ),
+    Target("max_relative", tr("Relative precision"), "ppm", _relative),
+    Target("min_redundancy", tr("Least redundancy"), "", _redundancy, least=True, by_row=True),
     Target("max_displacement", tr("Detectable displacement"), "mm", _displacement),
-    Target("max_usage", tr("Robustness"), "", _robustness, always=False, grows=True, by_row=True),
+    Target("max_usage", tr("Robustness"), "", _robustness, always=False, by_row=True),
 )

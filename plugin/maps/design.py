@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _BEST_LINES = 5
 
 def layers(result: Result) -> list[MapLayer]:
     return [
-        network.stations(result["stations"]),
+        stations(result["stations"]),
         *network.precision(result),
         *_gains(result),
         redundancy(result["observations"]),
@@ -33,10 +34,21 @@ def layers(result: Result) -> list[MapLayer]:
     ]
 
 
+def stations(table: Table) -> MapLayer:
+    layer = network.stations(table)
+    style: Any = layer.style
+    style.updateCategoryLabel(style.categoryIndexForValue("adjusted"), tr("To be determined"))
+    return layer
+
+
 def class_labels() -> list[str]:
     edges = REDUNDANCY_LIMITS
-    inner = [f"{low:g} – {high:g}" for low, high in zip(edges, edges[1:])]
-    return [tr("r under {limit:g}", limit=edges[0]), *inner, tr("over {limit:g}", limit=edges[-1])]
+    inner = [f"r {low:g} – {high:g}" for low, high in zip(edges, edges[1:])]
+    return [
+        tr("r under {limit:g}", limit=edges[0]),
+        *inner,
+        tr("r over {limit:g}", limit=edges[-1]),
+    ]
 
 
 def redundancy(table: Table) -> MapLayer:

@@ -14,7 +14,7 @@ def layers(result: Result) -> list[MapLayer]:
     weights, lines = result["observations"], result["step_lines"]
     plain = styles.single(styles.line(palette.BLACK, 0.3))
     return [
-        network.stations(result["stations"]),
+        design.stations(result["stations"]),
         *_against_criterion(result["criterion"]),
         *(replace(layer, visible=False) for layer in network.precision(result)),
         *design.field_list(result),

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from ..page import Page
 
 MOST_STATIONS, MOST_ROWS = 1000, 20_000
-_STEADY = 3.0
-"""The exaggeration stays while the one that would suit is within this factor of it."""
+_STEADY = 2.2
+"""Among the same stations the exaggeration stays, until it is this far from one that suits."""
 
 
 class Live(Board):
@@ -44,7 +44,7 @@ class Live(Board):
         self.page, self.ground = page, ground
         self.draft: Draft | None = None
         self.blocked: Ints = np.zeros((0, 2), int)
-        self._factor = 0.0
+        self._factor, self._scaled_for = 1.0, 0
 
     def refresh(self) -> None:
         """Analyse the input as it is now. What keeps it from being a plan is said, not raised."""
@@ -115,8 +115,9 @@ class Live(Board):
         cofactors, plane = draft.solution.station_cofactors, draft.solution.model.active[:, 0]
         shapes, bars = np.array(ellipses(cofactors)), root(cofactors[:, 2, 2]) * ~plane
         suited = exaggeration(points, np.maximum(shapes[0], bars), axes)
-        if not self._factor or (rescale and not 1 / _STEADY < suited / self._factor < _STEADY):
-            self._factor = suited
+        count, steady = int((~draft.loose).sum()), 1 / _STEADY < suited / self._factor < _STEADY
+        if rescale and (count != self._scaled_for or not steady):
+            self._factor, self._scaled_for = suited, count
         return Scene(points, axes, groups, shapes, bars, self._factor)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Callable
 
 import numpy as np
 from qgis.PyQt.QtCore import QTimer
@@ -99,7 +100,7 @@ class DesignPage(PlanPage):
             tool.activated.connect(self._draw)
 
     def _add_menus(self) -> None:
-        entries = {
+        entries: dict[str, Callable[[], None]] = {
             tr("Join all within a range…"): self._fill_within,
             tr("Join the nearest neighbours…"): self._fill_nearest,
             tr("Join by triangulation"): partial(self.editor.fill, lines.triangulated),

@@ -135,11 +135,29 @@ def test_the_costs_are_counted_by_hand(trabzon):
     assert result.figure("hours") == pytest.approx(result.figure("measurements") * 2 + 11 / 2)
 
 
+def test_measuring_everything_is_repeated_until_it_is_precise_enough(trabzon):
+    """All 55 baselines of 5 mm give σ² = 25 · (n − 1)/n² = 2.07 mm²."""
+    result = run(trabzon, radius=1, instruments=("R: gnss mm=5 minutes=60",))
+    assert (result.figure("times_all"), result.figure("hours_all_met")) == (3, 165)
+
+
 def test_a_target_out_of_reach_is_said_to_be(trabzon):
     """All 55 baselines of 5 mm, twice: σ² = 25/2 · (n − 1)/n²."""
     result = run(trabzon, radius=0.5, most_repetitions=2, instruments=("R: gnss mm=5",))
     assert not result.figure("targets_met")
     assert f"gives {np.sqrt(12.5 * 10 / 121):.2f} mm" in result.verdict[-1].text
+
+
+def test_a_relative_precision_out_of_reach_does_not_bloat_the_plan(trabzon):
+    result = run(trabzon, c2=50, max_relative=0.1)
+    assert "“Relative precision” cannot be met" in result.verdict[-1].text
+    assert result.figure("measurements") == 18
+
+
+@pytest.mark.parametrize(("name", "limit"), [("max_relative", 6), ("max_displacement", 9)])
+def test_the_other_targets_are_pursued(trabzon, name, limit):
+    targets = design(run(trabzon, c2=50, **{name: limit}).network)["targets"]
+    assert 0.9 * limit < targets["value"][targets["target"] == name][0] <= limit
 
 
 def test_a_redundancy_that_no_plan_has_is_said_to_be_missed():

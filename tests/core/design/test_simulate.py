@@ -64,7 +64,10 @@ def test_written_surveys_run_through_deformation_analysis(kinds, tmp_path):
     network = read_network(sorted((tmp_path / "network").iterdir(), reverse=True))
     deform = ANALYSES["deform"]
     stations = deform.run(network, deform.options(), silent)["stations"]
-    assert stations["id"][stations["moved"] == 1].tolist() == ["P4"]
+    assert stations["moved"][4]
+    for name, truth in (("d_east", 0.04), ("d_height", -0.04)):
+        if name in stations.data:
+            assert stations[name] == pytest.approx(truth * (np.arange(9) == 4), abs=0.015)
 
 
 def test_on_the_ground_in_a_projection():

@@ -81,6 +81,7 @@ def pixel(qgis, place):
 def click(qgis, place, button=LEFT):
     QTest.mouseClick(qgis.iface.mapCanvas().viewport(), button, pos=pixel(qgis, place))
     qgis.pause()
+    qgis.wait(lambda: not qgis.iface.mapCanvas().isDrawing())
 
 
 def move(qgis, place):

@@ -1,0 +1,5 @@
+"""The measurable plan is printed like any other."""
+
+from .design import sheet
+
+__all__ = ["sheet"]
