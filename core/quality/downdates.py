@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..adjustment.estimator import Solution, estimate
+from ..adjustment.estimator import Solution, estimate, stepped
 from ..adjustment.weights import Weights
 from ..geodesy.frames import SIGHTS
 from ..network.arrays import Flags, Floats, Ints
@@ -103,6 +103,14 @@ class Downdates:
         self._moved += effect * self.values.weighted[row] / column[row]
         self.values = self.values.without(row, column)
         return True
+
+    def advanced(self) -> Solution:
+        """Where to readjust from: at the place that the downdates foresee, one factor will do."""
+        solution = self._solution
+        if not self.is_linear():
+            return solution
+        state, parameters = stepped(solution.model, solution.point, self._moved)
+        return replace(solution, point=replace(solution.point, state=state, parameters=parameters))
 
     def offers(self) -> Iterator[tuple[Ints, RowStatistics]]:
         """Each observation that has left, with its tests if it alone came back."""

@@ -69,7 +69,7 @@ class Search:
                 self._remove(state, int(rows[done]), out, stage)
                 priority[rows[done]] = 0
                 done += 1
-            self._readjust(out)
+            self._readjust(out, state.advanced())
             rows = rows[done:]
 
     def run(self, settled: Flags, outcome_only: bool = False) -> None:
@@ -88,11 +88,11 @@ class Search:
                     self._outliers = self.outliers
                     self.out = out
                     return
-                self._readjust(out)
+                self._readjust(out, state.advanced())
             out = self._readmitted(self.out, ((o.rows, o.values) for o in self.outliers))
             if np.array_equal(out, self.out):
                 return
-            self._readjust(out)
+            self._readjust(out, self.solution)
 
     def _sweep(self, state: Downdates, quotients: Floats) -> tuple[Flags, bool]:
         """Downdate for as long as that is exact. Gives what is out, and whether nothing fails."""
@@ -137,11 +137,11 @@ class Search:
             Step(stage, row, returned, value, critical, quotient, values.vtpv, values.dof)
         )
 
-    def _readjust(self, out: Flags) -> None:
+    def _readjust(self, out: Flags, start: Solution) -> None:
         if np.array_equal(out, self.out):
             return
         try:
-            self.solution = using(self.solution, self._enabled & ~out, self._waiting)
+            self.solution = using(start, self._enabled & ~out, self._waiting)
         except _UNSOLVABLE:
             self.stuck |= out & ~self.out
             return
