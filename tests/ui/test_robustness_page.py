@@ -48,3 +48,9 @@ def test_a_selected_station_shows_its_cause_and_that_causes_effects(dock, page):
     assert not page.bands
     assert set(page.panel.table()["observation"]) == {"direction N3 → 2 (#9)"}
     assert page.panel.table().spec.name == "effects"
+
+
+def test_robustness_is_a_target_in_the_design_dock(dock, page):
+    dock.show_page("design")
+    targets = run(dock, max_usage=1.0, advice=False).result["targets"]
+    assert dict(zip(targets["target"], targets.values("passed")))["max_usage"] is False

@@ -49,6 +49,8 @@ def pairs_to_try(
     accomplices = None if singles is None else _accomplices(singles)
     keys: list[Ints] = [np.zeros(0, np.int64)]
     rhos: list[Floats] = [np.zeros(0)]
+    other: Ints
+    column: Ints
     for block in in_blocks(solution, checked, progress):
         rho = np.nan_to_num(correlations(solution, values, block))
         rho[block, np.arange(len(block))] = 0
