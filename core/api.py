@@ -1,0 +1,67 @@
+"""The public Python API. Everything else in the package may change between releases."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .analyses import ANALYSES
+from .formats.instruments import ImportOptions
+from .formats.reading import read_network
+from .formats.station_lists import read_station_list
+from .network.errors import CancelledError, NirengiError, OptionError
+from .network.language import tr
+from .network.model import Network
+from .network.options import Options, describe
+from .network.progress import Progress, silent
+from .network.tables import Result
+from .report.files import write_folder
+from .report.html_report import html_report
+from .report.json_report import json_report
+
+__all__ = [
+    "CancelledError",
+    "NirengiError",
+    "analyse",
+    "html_report",
+    "json_report",
+    "read",
+    "read_coordinates",
+    "write_folder",
+]
+
+_Options = TypeVar("_Options", bound=Options)
+
+
+def read(*paths: str | Path, **options: Any) -> Network:
+    """Read the stations and then the observations, or one file that holds both."""
+    return read_network(paths, _filled(ImportOptions, options))
+
+
+def read_coordinates(path: str | Path, **options: Any) -> Network:
+    """Read a list of coordinates, of which `helmert` takes two."""
+    return read_station_list(Path(path), _filled(ImportOptions, options))
+
+
+def analyse(
+    name: str, network: Network | Sequence[Network], progress: Progress = silent, **options: Any
+) -> Result:
+    """Run the analysis that the command of this name runs."""
+    if name not in ANALYSES:
+        raise OptionError(
+            tr("There is no analysis called {name}.", name=name),
+            remedy=tr("Choose from {names}.", names=", ".join(ANALYSES)),
+        )
+    analysis = ANALYSES[name]
+    return analysis.run(network, _filled(analysis.options, options), progress)
+
+
+def _filled(options: type[_Options], given: Mapping[str, Any]) -> _Options:
+    known = {option.name: option for option in describe(options)}
+    if given.keys() - known.keys():
+        raise OptionError(
+            tr("There is no option called {name}.", name=min(given.keys() - known.keys())),
+            remedy=tr("Choose from {names}.", names=", ".join(known)),
+        )
+    return options(**{k: tuple(v) if isinstance(v, list) else v for k, v in given.items()})
