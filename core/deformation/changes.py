@@ -75,6 +75,11 @@ class Changes:
         """T; NaN where nothing can be tested."""
         return float(self.level.statistic(self.square, self.rank))
 
+    def prepared(self) -> Changes:
+        """With Pd computed: that is the slow part, and smaller forms then reuse it."""
+        vars(self)["weights"] = self.weights
+        return self
+
     def by_station(self, values: Floats, gap: float = 0.0) -> Floats:
         return np.asarray(np.append(values, gap)[self.column])
 
@@ -83,24 +88,44 @@ class Changes:
         motions = self.motions[stations[self.station]]
         return int(len(motions) - split(motions)[0].shape[1])
 
+    def square_of(self, stations: Flags) -> float:
+        """R of these stations alone."""
+        out = ~stations[self.station]
+        if 2 * out.sum() > len(out) or not self.rank_of(stations):
+            return self.only(stations).square
+        return max(float(self.square - self.loads[out] @ self.released(out) @ self.loads[out]), 0.0)
+
     def only(self, stations: Flags) -> Changes:
         """The form of these stations, with the others reduced out."""
         kept = stations[self.station]
         if kept.all():
             return self
+        if kept.tobytes() not in self._last_part:
+            self._last_part.clear()
+            self._last_part[kept.tobytes()] = self._part(stations, kept)
+        return self._last_part[kept.tobytes()]
+
+    @cached_property
+    def _last_part(self) -> dict[bytes, Changes]:
+        """The methods mostly ask for the same group."""
+        return {}
+
+    def _part(self, stations: Flags, kept: Flags) -> Changes:
         motions = self.motions[kept]
         smaller = replace(
             self,
             active=self.active & stations[:, None],
             values=self.values[kept],
-            cofactors=self.cofactors[np.ix_(kept, kept)],
+            cofactors=submatrix(self.cofactors, kept, kept),
             motions=motions @ split(motions)[0],
         )
         if "weights" in vars(self) and smaller.rank and 200 < kept.sum() > 3 * (~kept).sum():
             # Reducing a few stations out costs far less than a new inverse.
-            coupling = self.weights[np.ix_(~kept, kept)]
+            coupling = submatrix(self.weights, ~kept, kept)
             reduced = coupling.T @ (self.released(~kept) @ coupling)
-            vars(smaller)["weights"] = self.weights[np.ix_(kept, kept)] - reduced
+            vars(smaller)["weights"] = np.subtract(
+                submatrix(self.weights, kept, kept), reduced, out=reduced
+            )
         return smaller
 
     def unheld(self, held: Flags) -> Floats:
@@ -109,7 +134,7 @@ class Changes:
 
     def released(self, rows: Flags) -> Floats:
         """The cofactors of the displacements of `rows`, given that no other row has moved."""
-        weights, free = self.weights[np.ix_(rows, rows)], self.unheld(~rows)[rows]
+        weights, free = submatrix(self.weights, rows, rows), self.unheld(~rows)[rows]
         if free.size:
             weights += free @ free.T / self.cofactors.diagonal().mean()
         return inverted(weights)
@@ -122,6 +147,11 @@ class Changes:
     def _regular(self) -> Floats:
         size = self.cofactors.diagonal().mean() or 1e-6
         return np.asarray(self.cofactors + (size * self.motions) @ self.motions.T)
+
+
+def submatrix(matrix: Floats, rows: Flags, columns: Flags) -> Floats:
+    """Twice as quick as `np.ix_`."""
+    return matrix.compress(rows, 0).compress(columns, 1)
 
 
 def inverted(matrix: Floats) -> Floats:

@@ -26,10 +26,10 @@ ROBUST = {"iwst": False, "las": True}
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`stable` is the form of the stable group alone; `steps` test the others against it."""
+    """`steps` test the object stations against the `members` of the stable group."""
 
     shifts: Displacements
-    stable: Changes
+    members: Flags
     moved: Flags
     steps: tuple[Step, ...] = ()
     rise: float = np.nan
@@ -37,6 +37,11 @@ class Comparison:
     @property
     def changes(self) -> Changes:
         return self.shifts.changes
+
+    @property
+    def stable(self) -> Changes:
+        """The form of the stable group alone."""
+        return self.changes.only(self.members)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,7 @@ class Congruence:
 
     def compare(self, changes: Changes, method: str, progress: Progress) -> Comparison:
         group, shifts = self.groups[method], self.displacements(changes, method)
-        stable, rise, steps = changes.only(group.members), np.nan, ()
+        rise = np.nan
         if method == "karlsruhe" and group.congruent and self.survey.options.method == method:
             shifts, rise = jointly(self.survey, shifts, group.members, progress)
         moved = shifts.significant() & ~group.members
@@ -77,8 +82,8 @@ class Congruence:
             if objects.any():
                 resting = stepwise([shifts.as_changes(objects)], objects, progress, to_none=True)
                 moved &= ~resting.members
-                return Comparison(shifts, stable, moved, resting.steps)
-        return Comparison(shifts, stable, moved, steps, rise)
+                return Comparison(shifts, group.members, moved, resting.steps)
+        return Comparison(shifts, group.members, moved, rise=rise)
 
 
 def congruence_of(survey: Survey, progress: Progress) -> Congruence:
@@ -86,8 +91,7 @@ def congruence_of(survey: Survey, progress: Progress) -> Congruence:
     changes = []
     for done, pair in enumerate(survey.pairs):
         progress(0.5 * done / len(survey.pairs), tr("Comparing epochs"))
-        changes.append(survey.changes(*pair))
-        changes[-1].square  # noqa: B018  The inverse is the slow part, and smaller forms reuse it.
+        changes.append(survey.changes(*pair).prepared())
     reference, waiting = survey.reference, part(progress, 0.6, 0.6)
     forms = [each.only(reference) for each in changes]
     if not any(form.present.any() for form in forms):

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..network.arrays import Flags, Floats, Ints
-from .changes import Changes
+from .changes import Changes, submatrix
 from .motions import split
 from .testing import blocks_of, squares
 
@@ -69,7 +69,7 @@ def against(changes: Changes, stable: Flags) -> Displacements:
     base = stable[changes.station]
     cofactors, values = changes.released(~base), np.zeros(len(base))
     values[~base] = cofactors @ changes.loads[~base]
-    transfer = -cofactors @ changes.weights[np.ix_(~base, base)]
+    transfer = -cofactors @ submatrix(changes.weights, ~base, base)
     return Displacements(changes, values, ~base, cofactors, base, transfer, _held(changes, base))
 
 
@@ -80,9 +80,12 @@ def transformed(changes: Changes, stations: Flags, weighted: Floats | None = Non
     motions = changes.motions @ blend
     weighted = motions[base] if weighted is None else weighted @ blend
     projector = np.linalg.solve(weighted.T @ motions[base], weighted.T)
-    spread = changes.cofactors[:, base] @ projector.T
+    padded = np.zeros((len(projector), len(base)))
+    padded[:, base] = projector
+    spread = changes.cofactors @ padded.T
     spread -= motions @ (projector @ spread[base]) / 2
-    cofactors = changes.cofactors - np.c_[motions, spread] @ np.c_[spread, motions].T
+    cofactors = np.c_[motions, spread] @ -np.c_[spread, motions].T
+    cofactors += changes.cofactors
     values = changes.values - motions @ (projector @ changes.values[base])
     free, transfer = np.ones_like(base), motions @ projector
     return Displacements(changes, values, free, cofactors, base, transfer, _held(changes, base))
@@ -90,4 +93,6 @@ def transformed(changes: Changes, stations: Flags, weighted: Floats | None = Non
 
 def _held(changes: Changes, base: Flags) -> Flags:
     loose = np.abs(changes.unheld(base)).max(1, initial=0)
-    return np.asarray(base | (loose <= 1e-3 * loose.max(initial=0)))
+    loose = changes.by_station(loose > 1e-3 * loose.max(initial=0)) > 0
+    loose[:, :2] = loose[:, :2].any(1, keepdims=True)
+    return np.asarray(base | ~loose[changes.active])

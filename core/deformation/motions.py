@@ -14,7 +14,7 @@ _DISTINCT = 1e-3
 
 
 def candidates(frame: Frame, state: Floats, active: Flags) -> Floats:
-    """Shifts, rotation, scales and tilts (columns) of the `active` coordinates (rows)."""
+    """Shifts, rotation, tilts and scales (columns) of the `active` coordinates (rows)."""
     points, turns = frame.geometry(state).tangent()
     motions = similarity_motions(points, active)[0]
     return np.asarray((motions if turns is None else turns @ motions)[active])
@@ -30,8 +30,7 @@ def named_blend(name: str, active: Flags) -> Floats:
     """The blend for a choice of the option `motions`. Only a spatial network can tilt."""
     unit, level = np.eye(8), _NAMED.index(name)
     plane, spatial = bool(active[:, 0].any()), bool(active.all(1).any())
-    scale = unit[4] + spatial * unit[5]
-    motions = np.array([*unit[:4], unit[6], unit[7], scale])
+    motions = np.array([*unit[:6], unit[6] + spatial * unit[7]])
     from_level = np.array([1, 1, 1, 2, 3, 3, 4])
     return motions[(from_level <= level) & [True, True, True, plane, spatial, spatial, plane]].T
 

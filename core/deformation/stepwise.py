@@ -32,6 +32,12 @@ class Step:
     removed: int = -1
     share: float = np.nan
 
+    @classmethod
+    def of(cls, changes: Changes, members: Flags, square: float, rank: int, among: int) -> Step:
+        level, count = changes.level, int((members & changes.present).sum())
+        statistic, critical = level.statistic(square, rank), level.critical(rank, among)
+        return cls(changes.epochs, count, square, rank, float(statistic), float(critical))
+
     @property
     def passed(self) -> bool:
         return self.statistic <= self.critical
@@ -96,12 +102,7 @@ class Reduction:
         self._used += len(new)
 
     def step(self, among: int) -> Step:
-        level, count = self.changes.level, int(self.left.sum())
-        test = (
-            float(level.statistic(self.square, self.rank)),
-            float(level.critical(self.rank, among)),
-        )
-        return Step(self.changes.epochs, count, self.square, self.rank, *test)
+        return Step.of(self.changes, self.left, self.square, self.rank, among)
 
     def excess(self, shares: Floats, among: int) -> float:
         """The largest share over its limit. A large group's T would hide one moved station."""
@@ -162,6 +163,9 @@ def grown(forms: Sequence[Changes], group: Group, progress: Progress, among: int
 
 def tested(comparisons: Sequence[Changes], members: Flags) -> Group:
     """A group that another method has chosen, with the test of its congruence."""
-    tests = [Reduction(changes.only(members)).step(len(comparisons)) for changes in comparisons]
+    tests = [
+        Step.of(each, members, each.square_of(members), each.rank_of(members), len(comparisons))
+        for each in comparisons
+    ]
     worst = tests[np.nan_to_num([t.statistic / t.critical for t in tests], nan=-1).argmax()]
     return Group(members, worst.passed, (worst,))

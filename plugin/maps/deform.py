@@ -45,7 +45,7 @@ def layers(result: Result) -> list[MapLayer]:
     table, level = result["displacements"], 100 * result.figure("confidence")
     moving = table.take(~np.isin(table["status"], ("stable", "untested")))
     found = [
-        _statuses(table, len(result["stations"])),
+        _statuses(table, len(result["stations"]), result.figure("doubtful")),
         _stations(result["stations"], len(result["epochs"])),
         *_limits(result),
         *_since_first(moving.take(moving["since_first"]), level),
@@ -83,13 +83,16 @@ def _where(condition: str, symbol: QgsSymbol) -> QgsFeatureRenderer:
     return QgsCategorizedSymbolRenderer(f"CASE WHEN {condition} THEN 1 END", [category])
 
 
-def _statuses(table: Table, count: int) -> MapLayer:
+def _statuses(table: Table, count: int, doubtful: bool) -> MapLayer:
     scale = styles.crowding(count)
     large, small = 4.2 * max(scale, 0.6), 1.8 * scale
+    stable = (
+        (tr("Stable, but in doubt"), palette.GREY) if doubtful else (tr("Stable"), palette.BLACK)
+    )
     classes = {
         "moved": (tr("Moved"), styles.marker(palette.VERMILION, "circle", small)),
         "borderline": (tr("Borderline"), styles.marker(palette.ORANGE, "diamond", 1.3 * small)),
-        "stable": (tr("Stable"), styles.marker(palette.BLACK, "equilateral_triangle", large)),
+        "stable": (stable[0], styles.marker(stable[1], "equilateral_triangle", large)),
         "datum": (
             tr("Taken as stable, unproven"),
             styles.marker(palette.YELLOW, "equilateral_triangle", large),

@@ -1,0 +1,166 @@
+"""Whenever the stable group cannot be trusted, the result says so."""
+
+import numpy as np
+import pytest
+from nirengi.core.analyses.deform import deform
+from nirengi.core.deformation.options import METHODS, DeformOptions
+from nirengi.core.network.errors import CancelledError, InputError, OptionError
+from nirengi.core.network.model import Kind
+from support.epochs import monitored, moves, rows_of, vectors
+from support.networks import LEVELLING, PLANE, SPATIAL, grid
+
+STILL = np.zeros((12, 3))
+
+
+def run(network, **options):
+    return deform(network, DeformOptions(snoop=False, **options))
+
+
+def doubted(result, words):
+    calm = any(finding.passed and "Stable" in finding.text for finding in result.verdict)
+    return result.figure("doubtful") and words in result.figure("doubts") and not calm
+
+
+def sinking(millimetres):
+    return np.outer(millimetres, [0, 0, 0.001])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_stations_that_fail_their_test_are_never_called_stable(method):
+    result = run(monitored([sinking(20 * np.arange(6) ** 1.5)], LEVELLING), method=method)
+    assert result.figure("doubtful")
+    assert result.figure("stable") is None
+    assert "stable" not in result["displacements"]["status"]
+
+
+def test_the_smallest_group_is_doubtful():
+    result = run(monitored([sinking([0, 0, 20, 45, 80, -30])], LEVELLING))
+    assert result.figure("stable") == "P0, P1"
+    assert doubted(result, "smallest")
+
+
+def test_one_reference_station_is_only_assumed_to_be_stable():
+    result = run(monitored([sinking([0, 0, 20, 0, 0, 0])], LEVELLING), reference=("P0",))
+    assert doubted(result, "only assumed")
+    assert np.isnan(result["displacements"]["moved"][0])
+    assert result["displacements"]["d_height"][2] == pytest.approx(0.02, abs=0.004)
+
+
+def test_one_reference_station_gives_no_displacements_in_the_plane():
+    result = run(monitored([STILL]), reference=("P0",))
+    assert doubted(result, "do not hold the datum")
+    assert np.isnan(result["displacements"]["moved"]).all()
+
+
+@pytest.mark.parametrize("kinds", [LEVELLING, PLANE, (Kind.DIRECTION,)])
+@pytest.mark.parametrize("method", ["hannover", "consensus"])
+def test_a_block_that_moves_as_one_is_a_rival(kinds, method):
+    west = grid(12)[0][:, 0] < 700
+    result = run(monitored([np.outer(west, [0.06, 0.05, 0.04])], kinds), method=method)
+    assert doubted(result, "rival")
+    groups = result["groups"]
+    found = {rows_of(groups, method=name)["stable"][0] for name in (method, "rival")}
+    assert found == {", ".join(f"P{k}" for k in np.flatnonzero(side)) for side in (west, ~west)}
+
+
+def test_consensus_finds_a_stable_minority_and_says_that_it_is_one():
+    shifts = sinking([0, 0, 0, 0, 0, 20, 32, 45, 58, 70, 83, 95])
+    result = run(monitored([shifts], LEVELLING), method="consensus")
+    assert result.figure("stable") == "P0, P1, P2, P3, P4"
+    assert doubted(result, "Only 5 of 12")
+    assert any("disagree" in warning for warning in result.warnings)
+
+
+def test_unequal_variances_are_doubted_until_rescaled():
+    network = monitored([moves(12, {3: (60, 0, 0)})], noise=[1.0, 3.0])
+    assert doubted(run(network), "--rescale")
+    result = run(network, rescale=True)
+    assert not result.figure("doubtful")
+    assert result["epochs"]["s0"] == pytest.approx([1, 3], rel=0.25)
+    assert result.figure("s0") == pytest.approx(1)
+
+
+def test_an_epoch_without_the_stable_stations_gives_no_displacements():
+    network = monitored([STILL, STILL], LEVELLING, objects=range(4, 12), missing={1: range(4)})
+    result = run(network)
+    assert doubted(result, "From A to B the stable stations do not hold")
+    assert set(rows_of(result["displacements"], to="B")["status"]) == {"untested"}
+    assert np.isfinite(rows_of(result["displacements"], to="C", since_first=True)["d"]).all()
+
+
+def test_many_epochs_share_one_group_although_a_station_came_back():
+    there, later = moves(12, {1: (0, 0, 15), 9: (0, 0, -20)}), moves(12, {9: (0, 0, -50)})
+    result = run(monitored([there, later], LEVELLING, objects=[9, 10, 11]))
+    table = result["displacements"]
+    assert "P1," not in result.figure("stable")
+    pairs = list(zip(result["comparisons"]["from"], result["comparisons"]["to"]))
+    assert pairs == [("A", "B"), ("A", "C"), ("B", "C")]
+    assert vectors(rows_of(table, id="P9"))[:, 2] == pytest.approx([-20, -50, -30], abs=2.5)
+    assert rows_of(table, id="P1")["moved"].tolist() == [1, 0, 1]
+
+
+def test_missing_stations_and_other_observation_types_are_normal():
+    shifts = moves(12, {5: (40, 0, -30)})
+    result = run(monitored([shifts, shifts], [SPATIAL, LEVELLING, PLANE], missing={1: [11]}))
+    rows = rows_of(result["displacements"], id="P5")
+    assert vectors(rows)[0] == pytest.approx([np.nan, np.nan, -30], abs=9, nan_ok=True)
+    assert vectors(rows)[1] == pytest.approx([40, 0, np.nan], abs=9, nan_ok=True)
+    assert "Not observed in the epoch B: P11." in result.warnings
+
+
+def test_limits_mark_the_stations():
+    network = monitored([sinking([0, 0, 0, 0, -30, -80])], LEVELLING)
+    table = run(network, warning_limit=20, alarm_limit=50)["displacements"]
+    assert table["limit"].tolist() == ["", "", "", "", "warning", "alarm"]
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "order"),
+    [
+        (["17.05.2024", "2021-03", "1999"], {}, "1999, 2021-03, 17.05.2024"),
+        (["10", "9", "2"], {}, "2, 9, 10"),
+        (["zero", "spring", "autumn"], {}, "zero, spring, autumn"),
+        (["zero", "spring", "autumn"], {"epochs": ("autumn", "zero")}, "autumn, zero"),
+    ],
+)
+def test_the_order_of_epochs(names, options, order):
+    network = monitored([STILL[:4]] * 2, LEVELLING, names=names)
+    assert run(network, **options).figure("epochs") == order
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"epochs": ("A",)}, InputError, "two epochs"),
+        ({"epochs": ("A", "Z")}, OptionError, "epochs are A, B"),
+        ({"epochs": ("A", "A")}, OptionError, "twice"),
+        ({"reference": ("Q",)}, OptionError, "no station Q"),
+        ({"dates": ("2020",)}, OptionError, "date of its own"),
+        ({"acceleration": True}, OptionError, "dates"),
+        ({"acceleration": True, "dates": ("2020", "2021")}, OptionError, "apart"),
+        ({"driver": "lake"}, OptionError, "column lake"),
+        ({"driver_values": ("1", "high")}, OptionError, "one number"),
+        ({"warning_limit": 9, "alarm_limit": 5}, OptionError, "alarm limit"),
+    ],
+)
+def test_refusals(options, error, words):
+    with pytest.raises(error, match=words):
+        run(monitored([STILL[:4]], LEVELLING), **options)
+
+
+def test_a_refusal_names_its_epoch_and_a_stray_row():
+    network = monitored([STILL[:4]], LEVELLING)
+    rows = network.observations
+    with pytest.raises(InputError, match="Epoch B: Some observations have no value"):
+        run(network.with_observations(value=np.where(rows.epoch == "B", np.nan, rows.value)))
+    with pytest.raises(InputError, match=r"row 2 .*has no epoch"):
+        run(network.with_observations(epoch=np.where(np.arange(len(rows)) == 1, "", rows.epoch)))
+
+
+def test_it_can_be_cancelled_late():
+    def progress(share, step):
+        if share > 0.75:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        deform(monitored([STILL[:4]], LEVELLING), DeformOptions(), progress)
