@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...core.design.targets import REDUNDANCY_LIMITS, redundancy_classes
-from ...core.network.arrays import number_groups
 from ...core.network.language import tr
 from ...core.network.tables import Result, Table
 from . import network, palette, styles
-from .layer import MapLayer
+from .layer import MapLayer, only
 
 LINE_LOOKS = (
     (palette.VERMILION, 0.7, "dash"),
@@ -22,6 +21,7 @@ LINE_LOOKS = (
 )
 """Colour, width and dashes for each class of redundancy, from the worst."""
 _BEST_LINES = 5
+_NEAR = (0.29, 0.31)
 
 
 def layers(result: Result) -> list[MapLayer]:
@@ -65,13 +65,17 @@ def redundancy(table: Table) -> MapLayer:
 
 
 def field_list(result: Result) -> list[MapLayer]:
-    """Lines that are measured more than once say how often."""
-    table = result["field_list"]
-    pair = number_groups(*np.sort([table["from"], table["to"]], axis=0))
-    times = 'CASE WHEN "repetitions" > 1 THEN "repetitions" || \'×\' END'
-    labels, style = styles.notes(times, palette.BLACK, 7), styles.single(styles.line(palette.GREY))
-    shown = bool((table["repetitions"] > 1).any() and pair.max() < styles.MOST_LABELS)
-    return [MapLayer("field_list", table.spec.title, table, style, labels, visible=shown)]
+    """A sight that is measured more than once says how often, near the station it starts at."""
+    table, line = result["field_list"], styles.single(styles.line(palette.GREY))
+    whole = MapLayer("field_list", table.spec.title, table, line, visible=False)
+    repeated = only(table.take(table["repetitions"] > 1), "from", "to", "repetitions")
+    places = repeated.places
+    if not len(repeated) or places is None or places.end is None:
+        return [whole]
+    start, end = (places.start + share * (places.end - places.start) for share in _NEAR)
+    stubs = replace(repeated, places=replace(places, start=start, end=end))
+    labels = styles.notes("\"repetitions\" || '×'", palette.BLACK, 7)
+    return [MapLayer("times", tr("Repetitions"), stubs, line.clone(), labels), whole]
 
 
 def _gains(result: Result) -> list[MapLayer]:

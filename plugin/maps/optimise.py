@@ -29,8 +29,8 @@ def _against_criterion(table: Table) -> list[MapLayer]:
     """Ellipses, or bars in levelling."""
     made = []
     for stem, title, colour, tint, dashes in (
-        ("achieved", tr("Achieved by the weights"), palette.BLUE, 0.16, "solid"),
-        ("criterion", tr("Criterion"), palette.VERMILION, 0.0, "dash"),
+        ("achieved", tr("Achieved by the weights, 1σ"), palette.BLUE, 0.16, "solid"),
+        ("criterion", tr("Criterion, 1σ"), palette.VERMILION, 0.0, "dash"),
     ):
         if f"{stem}_a" in table.data:
             shape = shapes.ellipse(f"{stem}_a", f"{stem}_b", f"{stem}_azimuth")

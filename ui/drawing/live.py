@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from ..page import Page
 
 MOST_STATIONS, MOST_ROWS = 1000, 20_000
-_STEADY = 2.2
-"""Among the same stations the exaggeration stays, until it is this far from one that suits."""
+_STEADY = 2.6
+"""Among the same stations the exaggeration stays, until it is too small or this much too large."""
 
 
 class Live(Board):
@@ -115,7 +115,7 @@ class Live(Board):
         cofactors, plane = draft.solution.station_cofactors, draft.solution.model.active[:, 0]
         shapes, bars = np.array(ellipses(cofactors)), root(cofactors[:, 2, 2]) * ~plane
         suited = exaggeration(points, np.maximum(shapes[0], bars), axes)
-        count, steady = int((~draft.loose).sum()), 1 / _STEADY < suited / self._factor < _STEADY
+        count, steady = int((~draft.loose).sum()), 1 / _STEADY < suited / self._factor <= 1
         if rescale and (count != self._scaled_for or not steady):
             self._factor, self._scaled_for = suited, count
         return Scene(points, axes, groups, shapes, bars, self._factor)

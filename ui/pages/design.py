@@ -54,8 +54,9 @@ class DesignPage(PlanPage):
         self._redraw_plan()
 
     def result_shown(self) -> None:
-        self._show_layers(True)
-        self.live.clear()
+        if self.result is not None and self.result.made is None:
+            self._show_layers(True)
+            self.live.clear()
 
     def leave(self) -> None:
         super().leave()
