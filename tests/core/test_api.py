@@ -25,7 +25,7 @@ def test_helmert_takes_two_lists(tmp_path):
         lines = [f"{key},{east + shift},{north}\n" for key, (east, north) in points.items()]
         (tmp_path / name).write_text("id,east,north\n" + "".join(lines))
     lists = [api.read_coordinates(tmp_path / name) for name in ("source", "target")]
-    assert api.analyse("helmert", lists)["stations"]["east"] == pytest.approx([25, 125, 25, 105])
+    assert api.analyse("helmert", lists)["transformed"]["east"] == pytest.approx([25, 125, 25, 105])
 
 
 @pytest.mark.parametrize(("name", "options"), [("adjst", {}), ("adjust", {"datun": "free"})])
