@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..network.arrays import Flags, Floats
+from ..network.arrays import Flags, Floats, Ints
 from ..network.progress import Progress
 from .changes import Changes
 from .displacements import transformed
@@ -68,7 +68,7 @@ def _starts(
 
 
 def _changed_sides(
-    changes: Changes, stations: np.ndarray, points: Floats, among: int
+    changes: Changes, stations: Ints, points: Floats, among: int
 ) -> tuple[Flags, bool]:
     """Which sides have changed in length, in direction or in rise, where no motion could do that;
     and whether any side can be tested at all.
@@ -91,7 +91,7 @@ def _changed_sides(
     return changed, testable
 
 
-def _directions(sides: Floats, axes: np.ndarray, shared: Flags) -> Iterator[Floats]:
+def _directions(sides: Floats, axes: Ints, shared: Flags) -> Iterator[Floats]:
     """Unit vectors along, across and up for each side, in the coordinates that both ends have."""
     across = np.stack([-sides[..., 1], sides[..., 0], np.zeros(sides.shape[:2])], -1)
     up = np.broadcast_to([0.0, 0.0, 1.0], sides.shape)
@@ -102,9 +102,9 @@ def _directions(sides: Floats, axes: np.ndarray, shared: Flags) -> Iterator[Floa
         )
 
 
-def _along(changes: Changes, column: np.ndarray, rows: slice, unit: Floats) -> tuple[Floats, Flags]:
+def _along(changes: Changes, column: Ints, rows: slice, unit: Floats) -> tuple[Floats, Flags]:
     """The squared, standardised change of each side along `unit`, and where no datum affects it."""
-    valid = unit.any(2)
+    valid = np.asarray(unit.any(2))
     sample = np.unique(np.linspace(0, len(column) - 1, 12).astype(int))
     motions = changes.motions[column[sample]] - changes.motions[column[rows]][:, None]
     effect = np.einsum("abi,abik->abk", unit[:, sample], motions)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..network.arrays import Array
 from ..network.errors import listing
 from ..network.language import tr
 from .congruence import Comparison, Congruence
@@ -20,7 +21,8 @@ def rivals(congruence: Congruence) -> list[Group]:
     """Congruent groups that would give another datum: one as large as the stable group that does
     without a quarter of it, or one half as large that has little in common with it.
     """
-    own, found = congruence.group, []
+    own = congruence.group
+    found: list[Group] = []
     for group in [*congruence.others, *congruence.groups.values()]:
         shared = int((group.members & own.members).sum())
         equal = group.size >= own.size and 4 * shared <= 3 * own.size
@@ -67,7 +69,7 @@ def variance_text(survey: Survey) -> str:
     )
 
 
-def _names(congruence: Congruence, stations: np.ndarray) -> str:
+def _names(congruence: Congruence, stations: Array) -> str:
     return listing(congruence.survey.network.stations.id[stations])
 
 

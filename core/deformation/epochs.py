@@ -154,7 +154,7 @@ def _given(network: Network, name: str, motions: str) -> Epoch:
     blend = named_blend(_motions_of(defect, active) if motions == "auto" else motions, active)
     on_ellipsoid = reference.kind in ("geocentric", "geographic")
     epoch = Epoch(name, coordinates, active, cofactors, blend, dof, dof, held, None, on_ellipsoid)
-    return replace(epoch, warnings=_given_warnings(network, held))
+    return replace(epoch, warnings=_given_warnings(network, held, motions))
 
 
 def _motions_of(defect: int, active: Flags) -> str:
@@ -178,7 +178,7 @@ def _check_given(network: Network) -> None:
         )
 
 
-def _given_warnings(network: Network, held: Flags) -> tuple[str, ...]:
+def _given_warnings(network: Network, held: Flags, motions: str) -> tuple[str, ...]:
     rows, warnings = network.observations, []
     first, second = rows.correlation.nonzero()
     if (rows.at[first] == rows.at[second]).all():
@@ -188,6 +188,13 @@ def _given_warnings(network: Network, held: Flags) -> tuple[str, ...]:
                 "the observations themselves where you have them."
             )
         )
+        if motions == "auto" and "defect" not in rows.extra and (rows.component < 2).any():
+            warnings.append(
+                tr(
+                    "Only a shift of the whole network is ignored. If the coordinates come from "
+                    "free adjustments, also ignore their rotation or scale (--motions)."
+                )
+            )
     if held.any():
         names = listing(network.stations.id[held])
         warnings.append(tr("{names}: no variance is given, as for fixed stations.", names=names))

@@ -60,7 +60,7 @@ def fitted(design: Floats, values: Floats, cofactors: Floats) -> Fits:
     left = (values - design @ (estimator @ values))[:, :, 0]
     spread = estimator @ cofactors @ estimator.transpose(0, 2, 1)
     real = np.einsum("nii->ni", spread) > 1e-10 * size[:, 0]
-    used = design.any(1)
+    used = np.asarray(design.any(1))
     return Fits(
         (estimator @ values)[:, :, 0],
         spread * real[:, :, None] * real[:, None],

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..network.arrays import Flags
 from ..network.errors import counted, listing
 from ..network.language import tr
 from ..network.model import Kind
@@ -26,7 +27,7 @@ def input_notes(survey: Survey) -> Iterator[str]:
         yield tr("The tests take the stated sigmas on trust: no residuals are there to check them.")
 
 
-def model_notes(survey: Survey, kinematics: Table, moving: np.ndarray) -> Iterator[str]:
+def model_notes(survey: Survey, kinematics: Table, moving: Flags) -> Iterator[str]:
     """`moving` are the stations that should have had a model."""
     ids = survey.network.stations.id[moving]
     lacking = ids[~np.isin(ids, kinematics.data.get("id", []))]
@@ -68,7 +69,7 @@ def _outliers(survey: Survey) -> Iterator[str]:
 
 
 def _absent(survey: Survey) -> Iterator[str]:
-    ids, seen = survey.network.stations.id, survey.active.any(2)
+    ids, seen = survey.network.stations.id, survey.seen
     if not seen.any(0).all():
         never = ids[~seen.any(0)]
         count = counted(len(never), "station")
@@ -83,7 +84,7 @@ def _control(survey: Survey) -> Iterator[str]:
     stations, rows = survey.network.stations, survey.network.observations
     adjusted = [epoch.name for epoch in survey.epochs if epoch.rows is not None]
     observed = rows.enabled & rows.of_kind(Kind.CONTROL) & np.isin(survey.calendar.labels, adjusted)
-    control = stations.fixed.any(1) | np.isfinite(stations.sigma).any(1)
+    control = np.asarray((stations.fixed | np.isfinite(stations.sigma)).any(1))
     control[rows.at[observed]] = True
     if adjusted and control.any():
         yield tr(

@@ -139,7 +139,8 @@ STATIONS = TableSpec(
 COMPARISONS = TableSpec(
     "comparisons",
     "Global tests",
-    "Each epoch against the first and against the one before, over all their common stations.",
+    "Each epoch against the first and against the one before, and the whole span of stations that "
+    "came later. Each test is over all common stations.",
     (
         *_PAIR,
         _COUNT,

@@ -51,8 +51,8 @@ class Series:
             if links:
                 parts = zip(*(self._by_epoch(link, index, stations) for link in links))
                 change, spread = (np.concatenate(part, 1) for part in parts)
-                place = (slice(None), rows.reshape(-1, 1), rows.ravel())
-                np.add.at(total, place, spread @ change.transpose(0, 2, 1))
+                placing = np.eye(size)[:, rows.ravel()]
+                total += placing @ (spread @ change.transpose(0, 2, 1)) @ placing.T
         return total
 
     def _by_epoch(self, link: Displacements, index: int, stations: Ints) -> tuple[Floats, Floats]:

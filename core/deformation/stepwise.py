@@ -125,7 +125,8 @@ def stepwise(
 
     It stops at a group that could not lose a station and still be tested, unless `to_none`.
     """
-    forms, steps = [Reduction(changes.only(start)) for changes in comparisons], []
+    forms = [Reduction(changes.only(start)) for changes in comparisons]
+    steps: list[Step] = []
     members, among = start & np.any([form.left for form in forms], 0), len(forms)
     while True:
         progress(0, tr("Searching for stable stations"))

@@ -22,7 +22,7 @@ _ON_A_LINE = 0.02
 
 def strain_table(survey: Survey, shifts: Displacements, block: Flags) -> Table:
     """A block on one line, or without positions, has a shift alone."""
-    usable = np.isfinite(shifts.vectors).any(1)
+    usable = np.asarray(np.isfinite(shifts.vectors).any(1))
     members, corners = np.flatnonzero(block & usable), triangles(survey.points, usable)
     parts = [("block", members[None]), ("triangle", corners)]
     return stacked(STRAIN, [_figures(survey, shifts, *part) for part in parts if part[1].size])

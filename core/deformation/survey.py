@@ -73,6 +73,11 @@ class Survey:
         return np.array([epoch.active for epoch in self.epochs])
 
     @cached_property
+    def seen(self) -> Flags:
+        """By epoch and station."""
+        return np.asarray(self.active.any(2))
+
+    @cached_property
     def state(self) -> Floats:
         return self.entered(self.network.stations.coordinates)
 
@@ -93,11 +98,15 @@ class Survey:
             return self.named(self.options.reference)
         return np.asarray(role == "reference" if (role == "reference").any() else role != "object")
 
-    @property
+    @cached_property
     def pairs(self) -> list[tuple[int, int]]:
-        """Each epoch against the first, then against the one before."""
-        later = range(1, len(self.epochs))
-        return [(0, k) for k in later] + [(k - 1, k) for k in later[1:]]
+        """Each epoch against the first, then against the one before. Then the whole span of any
+        station that came later: its creep would pass each single step.
+        """
+        later, seen = range(1, len(self.epochs)), self.active[:, self.active.sum(0) > 1]
+        spans = np.unique(np.c_[seen.argmax(0), len(later) - seen[::-1].argmax(0)], axis=0)
+        whole = [(first, last) for first, last in spans.tolist() if 0 < first < last - 1]
+        return [(0, k) for k in later] + [(k - 1, k) for k in later[1:]] + whole
 
     def named(self, ids: Sequence[str]) -> Flags:
         unknown = sorted(set(ids) - set(self.network.stations.id.tolist()))
@@ -150,7 +159,7 @@ def survey_of(network: Network, options: DeformOptions, progress: Progress) -> S
         epoch = _epoch(network, calendar, name, options, now)
         new = epoch.active & ~seen
         if system(network.crs).kind == "geocentric":
-            new = new.any(1)[:, None]
+            new = np.asarray(new.any(1))[:, None]
         coordinates = np.where(new, epoch.coordinates, network.stations.coordinates)
         network, seen = network.with_stations(coordinates=coordinates), seen | epoch.active
         epochs.append(epoch)
@@ -213,7 +222,9 @@ def _variance_test(epochs: Sequence[Epoch], alpha: float) -> VarianceTest | None
     ranked = sorted((e for e in epochs if e.s0**2 > _ERROR_FREE), key=lambda e: -e.s0)
     pairs = list(combinations(ranked, 2))
     tests = [
-        VarianceTest(a, b, (a.s0 / b.s0) ** 2, fdtri(a.dof, b.dof, 1 - alpha / 2 / len(pairs)))
+        VarianceTest(
+            a, b, (a.s0 / b.s0) ** 2, float(fdtri(a.dof, b.dof, 1 - alpha / 2 / len(pairs)))
+        )
         for a, b in pairs
     ]
     return max(tests, key=lambda test: test.ratio / test.critical, default=None)

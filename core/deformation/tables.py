@@ -102,7 +102,7 @@ def station_table(
     congruence: Congruence, series: Series, displacements: Table, methods: Mapping[str, Texts]
 ) -> Table:
     survey, group = congruence.survey, congruence.group
-    seen, names = survey.active.any(2), np.array(survey.calendar.names)
+    seen, names = survey.seen, np.array(survey.calendar.names)
     last, ids = len(names) - 1 - seen[::-1].argmax(0), survey.network.stations.id
     moved, tested = (
         np.isin(ids, displacements["id"][rows])
@@ -120,7 +120,7 @@ def station_table(
         **methods,
     }
     table = Table(results.STATIONS, data, survey.map[0], survey.network.stations.origins)
-    return table.take(seen.any(0))
+    return table.take(np.flatnonzero(seen.any(0)))
 
 
 def comparison_table(survey: Survey, comparisons: Sequence[Comparison]) -> Table:
@@ -196,7 +196,7 @@ def epoch_table(survey: Survey, driver: Floats | None) -> Table:
     data = {
         "epoch": np.array(survey.calendar.names),
         "date": survey.calendar.texts(),
-        "stations": survey.active.any(2).sum(1),
+        "stations": survey.seen.sum(1),
         "observations": np.array([len(e.cofactors if e.rows is None else e.rows) for e in epochs]),
         "rejected": np.array([epoch.rejected.sum() for epoch in epochs]),
         "defect": np.array([epoch.blend.shape[1] for epoch in epochs]),

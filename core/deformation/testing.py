@@ -22,7 +22,11 @@ class Level:
     alpha: float
 
     def statistic(self, square: Array | float, rank: Array | int) -> Floats:
-        """T of a quadratic form; NaN where its rank is 0."""
+        """T of a quadratic form; NaN where its rank is 0. Uysal's figure for the Alibey dam:
+
+        >>> round(float(Level((2.802372 + 16.903568) / 39, 39, 0.05).statistic(510220.2037, 21)), 1)
+        48084.6
+        """
         return ratio(square, rank * self.variance)
 
     def critical(self, rank: Array | int, among: float = 1) -> Floats:

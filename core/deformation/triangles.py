@@ -32,7 +32,7 @@ def triangles(points: Floats, stations: Flags) -> Ints:
 
 def contour_interval(rises: Floats, noise: float) -> float:
     """A round interval that gives at most ten lines, and none closer than the `noise`."""
-    least = max(np.ptp(rises) / _MOST_LEVELS, noise, 1e-4)
+    least = max(float(np.ptp(rises)) / _MOST_LEVELS, noise, 1e-4)
     steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least))
     return float(steps[steps >= least][0])
 

@@ -68,7 +68,7 @@ def _with_coordinates(
 ) -> Network:
     """Where nothing is observed, stations with sigmas are the first epoch themselves."""
     if stations is not None and not observed and holds_coordinates(stations):
-        stations, given = None, [stations, *given]
+        return coordinate_epochs([stations, *given], options)
     network = coordinate_epochs(given, options)
     if observed:
         return join_epochs({"": build_network(stations, observed, options), "given": network})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,9 +29,16 @@ from .workbook import Archive, damaged
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DEFAULTS = InputOptions()
 
+Mappings = Mapping[tuple[Path, int], Mapping[str, str]]
+"""Headings chosen by hand, by field, for a file and the number of its table in `read_tables`."""
+_UNMAPPED: Mappings = {}
+
 
 def read_network(
-    paths: Sequence[Path | str], options: InputOptions = _DEFAULTS, progress: Progress = silent
+    paths: Sequence[Path | str],
+    options: InputOptions = _DEFAULTS,
+    progress: Progress = silent,
+    mappings: Mappings = _UNMAPPED,
 ) -> Network:
     """The network in a Gama file, in instrument files, or in tables.
 
@@ -46,18 +53,22 @@ def read_network(
     progress(0.0, tr("Reading files"))
     solved = [path for path in files if solution_format(path)]
     if solved:
-        return _solution_network(solved, [path for path in files if path not in solved], options)
+        return _solution_network(
+            solved, [path for path in files if path not in solved], options, mappings
+        )
     raw = [path for path in files if instruments.recognise(path)]
     if isinstance(options, instruments.ImportOptions) and options.as_epochs and not raw:
-        return _epochs_network(files, replace(options, as_epochs=False), progress)
+        return _epochs_network(files, replace(options, as_epochs=False), progress, mappings)
     if any(looks_like_xml(read_bytes(path, 4096)) for path in files):
         return _gama_network(files, options)
     others = [path for path in files if path not in raw]
     if not raw:
-        return _table_network(others, options, progress)
+        return _table_network(others, options, progress, mappings)
     survey = instruments.read_instrument_files(raw, options, progress, hold_parts=not others)
     return (
-        with_known_stations(survey, _table_network(others, options, silent)) if others else survey
+        with_known_stations(survey, _table_network(others, options, silent, mappings))
+        if others
+        else survey
     )
 
 
@@ -78,12 +89,14 @@ def read_tables(path: Path | str, encoding: str = "", name: str = "") -> list[Ra
     return [grid.table() for grid in grids if grid.rows]
 
 
-def _solution_network(solved: list[Path], others: list[Path], options: InputOptions) -> Network:
+def _solution_network(
+    solved: list[Path], others: list[Path], options: InputOptions, mappings: Mappings
+) -> Network:
     """A table of stations may give their roles."""
     network = read_solutions(solved, options)
     if not others:
         return network
-    listed = _table_network(others, replace(options, crs=network.crs), silent)
+    listed = _table_network(others, replace(options, crs=network.crs), silent, mappings)
     if len(listed.observations):
         raise FileError(
             tr("SINEX files and JSON results cannot be combined with observations."),
@@ -92,25 +105,36 @@ def _solution_network(solved: list[Path], others: list[Path], options: InputOpti
     return with_stations(network, listed.stations)
 
 
-def _epochs_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
+def _epochs_network(
+    files: list[Path], options: InputOptions, progress: Progress, mappings: Mappings
+) -> Network:
     """Each file is an epoch, except a table of stations alone, which serves them all."""
-    shared = [path for path in files if _only_stations(path, options)]
+    shared = [path for path in files if _only_stations(path, options, mappings)]
     surveys = [path for path in files if path not in shared]
     networks = {}
     for done, (name, path) in enumerate(zip(epoch_names(file_names(surveys)), surveys)):
         share = part(progress, done / len(surveys), (done + 1) / len(surveys))
-        networks[name] = read_network([*shared, path], options, share)
-    return join_epochs(networks) if networks else read_network(files, options, progress)
+        networks[name] = read_network([*shared, path], options, share, mappings)
+    return join_epochs(networks) if networks else read_network(files, options, progress, mappings)
 
 
-def _only_stations(path: Path, options: InputOptions) -> bool:
+def _only_stations(path: Path, options: InputOptions, mappings: Mappings) -> bool:
     if looks_like_xml(read_bytes(path, 4096)):
         return False
-    return not any(map(holds_observations, read_tables(path, options.encoding)))
+    return not any(map(holds_observations, _mapped_tables(path, options, mappings)))
 
 
-def _table_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
-    tables, warnings = _tables_of(files, options, part(progress, 0.0, 0.4))
+def _mapped_tables(
+    path: Path, options: InputOptions, mappings: Mappings, name: str = ""
+) -> list[RawTable]:
+    tables = enumerate(read_tables(path, options.encoding, name))
+    return [replace(table, mapping=mappings.get((path, k), table.mapping)) for k, table in tables]
+
+
+def _table_network(
+    files: list[Path], options: InputOptions, progress: Progress, mappings: Mappings
+) -> Network:
+    tables, warnings = _tables_of(files, options, part(progress, 0.0, 0.4), mappings)
     network = build_network(*_by_role(tables), options, part(progress, 0.4, 1.0))
     return replace(network, warnings=(*warnings, *network.warnings))
 
@@ -129,13 +153,13 @@ def _gama_network(files: list[Path], options: InputOptions) -> Network:
 
 
 def _tables_of(
-    files: list[Path], options: InputOptions, progress: Progress
+    files: list[Path], options: InputOptions, progress: Progress, mappings: Mappings
 ) -> tuple[list[RawTable], list[str]]:
     """The files' tables. Sheets of other things are passed over, with a warning."""
     tables, warnings = [], []
     for done, (path, name) in enumerate(zip(files, file_names(files))):
         progress(done / len(files), tr("Reading files"))
-        sheets = read_tables(path, options.encoding, name)
+        sheets = _mapped_tables(path, options, mappings, name)
         known = [sheet for sheet in sheets if holds_stations(sheet) or holds_observations(sheet)]
         tables += known or sheets[:1]
         others = [sheet.name for sheet in sheets if known and sheet not in known]
@@ -148,9 +172,8 @@ def _tables_of(
 def _by_role(tables: list[RawTable]) -> tuple[RawTable | None, list[RawTable]]:
     """The stations and the observations. An unrecognised table is judged by its place."""
     others = [table for table in tables if not holds_observations(table)]
-    given = [table for table in others if holds_coordinates(table)]
-    if len(others) > 1 and len(given) > (len(others) < len(tables)):
-        others = [table for table in others if table not in given]
+    if len(others) == len(tables) > 1:
+        others = [table for table in others if not holds_coordinates(table)]
     plain = [table for table in others if holds_stations(table) and _places_stations(table)]
     if len(plain) > 1:
         raise InputError(

@@ -49,7 +49,7 @@ def time_series(result: Result, station: str) -> Plot:
         first=rows["epoch"][0],
         level=100 * result.figure("confidence"),
     )
-    return Plot(figure, tr("Station {name}", name=station), _with_datum(result, caption))
+    return Plot(figure, tr("Station {name}", name=station), with_datum(result, caption))
 
 
 def profile(result: Result, line: Floats, reach: float) -> list[Plot]:
@@ -75,11 +75,11 @@ def profile(result: Result, line: Floats, reach: float) -> list[Plot]:
             first=result.figure("first_epoch"),
             level=100 * result.figure("confidence"),
         )
-        plots.append(Plot(figure, title, _with_datum(result, caption)))
+        plots.append(Plot(figure, title, with_datum(result, caption)))
     return plots
 
 
-def _with_datum(result: Result, caption: str) -> str:
+def with_datum(result: Result, caption: str) -> str:
     if result.figure("doubtful"):
         text = tr("Relative to {names}, which are in doubt.", names=result.figure("datum"))
     else:

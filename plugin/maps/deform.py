@@ -254,8 +254,8 @@ def _strain(table: Table | None) -> Iterator[MapLayer]:
     kind = np.where(strain > 0, "extension", "compression")
     arms = replace(arms, data={**arms.data, **drawn, "kind": kind})
     classes = {
-        "extension": (tr("Extension"), styles.arrow(palette.SKY, 0.2)),
-        "compression": (tr("Compression"), styles.line(palette.BLACK, 0.45)),
+        "extension": (tr("Extension"), styles.line(palette.SKY, 0.8)),
+        "compression": (tr("Compression"), styles.line(palette.BLACK, 0.35)),
     }
     title = tr("Significant strain over {length:g} m", length=length)
     shape = shapes.arrow("d_east", "d_north")

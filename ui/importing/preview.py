@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.formats.instruments import ImportOptions, levelled_ids, recognise
 from ...core.formats.limits import read_bytes
-from ...core.formats.reading import read_network
+from ...core.formats.reading import Mappings, read_network, read_tables
 from ...core.formats.safe_xml import looks_like_xml
 from ...core.formats.solutions import solution_format
 from ...core.geodesy.systems import system
@@ -64,11 +64,21 @@ _OBSERVATIONS = TableSpec(
 _AXES = {"geocentric": ("x", "y", "z"), "geographic": ("longitude", "latitude", "height")}
 
 
+@dataclass(frozen=True)
+class Headings:
+    """The columns of one table or sheet. `key` is its key among the mappings."""
+
+    key: tuple[Path, int]
+    name: str
+    headings: tuple[str, ...]
+
+
 @dataclass
 class Preview:
-    """The network, or the `error` in its place. `formats` are known either way."""
+    """The network, or the `error` in its place. `formats` and `tables` are known either way."""
 
     formats: dict[Path, str] = field(default_factory=dict)
+    tables: Sequence[Headings] = ()
     levelled: Mapping[str, int] = field(default_factory=dict)
     network: Network | None = None
     stations: Table | None = None
@@ -76,11 +86,14 @@ class Preview:
     error: NirengiError | None = None
 
 
-def read_preview(paths: Sequence[Path], options: ImportOptions, progress: Progress) -> Preview:
+def read_preview(
+    paths: Sequence[Path], options: ImportOptions, mappings: Mappings, progress: Progress
+) -> Preview:
     preview = Preview()
     try:
         preview.formats = {path: _format(path) for path in paths}
-        network = read_network(paths, options, part(progress, 0.0, 0.8))
+        preview.tables = _headings(preview.formats, options.encoding)
+        network = read_network(paths, options, part(progress, 0.0, 0.8), mappings)
         if network.observations.of_kind(Kind.HEIGHT_DIFF).any():
             own = [path for path, name in preview.formats.items() if name not in (TABLE, GAMA)]
             preview.levelled = levelled_ids(own, options)
@@ -91,6 +104,15 @@ def read_preview(paths: Sequence[Path], options: ImportOptions, progress: Progre
     except NirengiError as error:
         preview.error = error
     return preview
+
+
+def _headings(formats: Mapping[Path, str], encoding: str) -> list[Headings]:
+    return [
+        Headings((path, number), table.name, tuple(table.columns))
+        for path, name in formats.items()
+        if name == TABLE
+        for number, table in enumerate(read_tables(path, encoding))
+    ]
 
 
 def _format(path: Path) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from ...network.language import tr
 from ...network.tables import Places, Result, Table
 from .. import maps
-from ..deformation import time_series
+from ..deformation import time_series, with_datum
 from ..plots import BLUE, GREEN, GREY, INK, ORANGE, Plot, bars, chart, legend, limits
 from ..shapes import exaggeration
 
@@ -45,7 +45,8 @@ def _plan(result: Result, table: Table, places: Places, span: str) -> Plot:
     sizes = np.fmax(np.hypot(east, north), table["confidence_a"]) / _ARROW_ROOM
     factor = exaggeration(places.centre, sizes, places.axes)
     stable, assumed = (table["status"] == status for status in ("stable", "datum"))
-    maps.markers(axes, places.take(stable), tr("Stable"), "^", INK, 7)
+    label = tr("Stable, but in doubt") if result.figure("doubtful") else tr("Stable")
+    maps.markers(axes, places.take(stable), label, "^", INK, 7)
     maps.markers(axes, places.take(assumed), tr("Taken as stable, unproven"), "^", GREY, 7)
     maps.markers(axes, places.take(~stable & ~assumed), "")
     for rows, label, colour in (
@@ -59,7 +60,7 @@ def _plan(result: Result, table: Table, places: Places, span: str) -> Plot:
     maps.labels(axes, places, table["id"])
     maps.finish(axes, places, factor)
     caption = tr("{span}, drawn {factor:,.10g} times their size.", span=span, factor=factor)
-    return Plot(figure, tr("Displacements in plan"), caption)
+    return Plot(figure, tr("Displacements in plan"), with_datum(result, caption))
 
 
 def _heights(result: Result, table: Table, span: str) -> Plot:
@@ -69,7 +70,8 @@ def _heights(result: Result, table: Table, span: str) -> Plot:
     if len(table) <= maps.MOST_LABELS:
         axes.vlines(np.arange(len(table)) + 1, value - half, value + half, color=INK, linewidth=1)
     legend(axes)
-    return Plot(figure, tr("Settlement and heave"), tr("{span}, with intervals.", span=span))
+    caption = with_datum(result, tr("{span}, with intervals.", span=span))
+    return Plot(figure, tr("Settlement and heave"), caption)
 
 
 def _tests(table: Table, span: str) -> Plot:

@@ -99,6 +99,15 @@ def test_many_epochs_share_one_group_although_a_station_came_back():
     assert rows_of(table, id="P1")["moved"].tolist() == [1, 0, 1]
 
 
+def test_a_later_station_that_creeps_is_not_stable():
+    creep = [moves(9, {4: (0, 0, -1.0 * k)}) for k in range(7)]
+    result = run(monitored(creep, LEVELLING, noise=0.01, missing={0: [4]}), apriori=True)
+    rows = rows_of(result["displacements"], id="P4")
+    assert rows["moved"].tolist() == [0] * 6 + [1]
+    assert (rows["from"][-1], rows["to"][-1]) == ("B", "H")
+    assert rows["d_height"][-1] == pytest.approx(-0.006, abs=1e-4)
+
+
 def test_missing_stations_and_other_observation_types_are_normal():
     shifts = moves(12, {5: (40, 0, -30)})
     result = run(monitored([shifts, shifts], [SPATIAL, LEVELLING, PLANE], missing={1: [11]}))

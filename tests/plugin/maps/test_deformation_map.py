@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from nirengi.core.analyses.adjust import adjust
 from nirengi.core.analyses.deform import deform
 from nirengi.core.deformation.options import DeformOptions
+from nirengi.core.formats.raw import InputOptions
+from nirengi.plugin.input import LayerSource, read_layers
 from nirengi.plugin.output import show_result, write_result
 from nirengi.plugin.output.group import exaggeration_of, find_layer
 from qgis.core import (
@@ -12,10 +15,11 @@ from qgis.core import (
     QgsProject,
     QgsRenderContext,
     QgsTemporalUtils,
+    QgsVectorLayer,
     QgsVectorLayerTemporalContext,
 )
 from qgis.PyQt.QtCore import QDateTime
-from support.epochs import monitored, moves
+from support.epochs import monitored, moves, one_epoch
 from support.networks import SPATIAL
 
 SHIFTS = [moves(12, {9: (30, 0, -20)}), moves(12, {9: (60, 20, -50), 10: (0, 0, 40)})]
@@ -92,3 +96,15 @@ def test_ellipses_lie_about_their_stations_at_the_arrows_exaggeration(group):
 def test_the_models_have_layers(group):
     for name in ("velocities", "height_rates", "strain_crosses", "contours"):
         assert drawn(find_layer(group, name))
+
+
+def test_the_station_layers_of_two_adjustments_are_epochs(qgis_app, tmp_path):
+    network, sources = monitored(SHIFTS[:1], SPATIAL), []
+    for name in "AB":
+        written = write_result(adjust(one_epoch(network, name)), tmp_path / f"{name}.gpkg")
+        layer = QgsVectorLayer(written.uri("stations"), name, "ogr")
+        sources.append((layer, LayerSource.of(layer, {})))
+    given = read_layers(sources[0][1], [sources[1][1]], InputOptions())
+    assert given.warnings == ()
+    table = deform(given, DeformOptions(motions="rotation"))["displacements"]
+    assert table["id"][table["moved"] == 1].tolist() == ["P9"]
