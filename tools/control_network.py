@@ -1,4 +1,4 @@
-"""Simulates the example resources/examples/control-network. It uses none of Nirengi's code.
+"""Simulates the examples control-network and field-book. It uses none of Nirengi's code.
 
 python3 tools/control_network.py
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import Transformer
 
-FOLDER = Path(__file__).resolve().parents[1] / "resources" / "examples" / "control-network"
+EXAMPLES = Path(__file__).resolve().parents[1] / "resources" / "examples"
 SEED = 3
 CRS, CORNER = "EPSG:5254", np.array([541_000.0, 4_447_000.0, 0.0])
 REFRACTION, EARTH_RADIUS = 0.13, 6_371_000.0
@@ -56,6 +56,11 @@ SIGHTS = {
     "N11": "T1 T2 N8 N9 N7 N10",
 }
 
+# The field book covers the west of the valley, in two faces, with a plainer instrument.
+BOOKED = ("K1", "K2", "K3", "N1", "N2", "N3", "N4", "N5")
+FACE_MGON, FACE_MM, COLLIMATION_MGON, INDEX_MGON = 1.3, 3.0, 2.0, -1.5
+WRONG_PRISM, PRISM_METRES = ("N3", "N4"), 0.0344
+
 
 def truth() -> dict[str, np.ndarray]:
     return {name: CORNER + offset for name, offset in STATIONS.items()}
@@ -80,14 +85,11 @@ def _stations() -> Iterator[list[str]]:
 
 def _set_up(at: str, tripods: dict[str, float], random: np.random.Generator) -> Iterator[list[str]]:
     zero = random.uniform(0, 400)
-    instrument, axes = _geocentric(at, tripods[at])
     for to in SIGHTS[at].split():
-        east, north, up = axes @ (_geocentric(to, tripods.get(to, 0.0))[0] - instrument)
-        level, slope = np.hypot(east, north), np.linalg.norm([east, north, up])
-        zenith = np.arctan2(level, up) - REFRACTION * slope / (2 * EARTH_RADIUS)
+        azimuth, zenith, slope = _sight(at, to, tripods)
         readings = [
-            ("direction", (np.arctan2(east, north) / GON - zero) % 400, DIRECTION_MGON, 5),
-            ("zenith", zenith / GON, ZENITH_MGON, 5),
+            ("direction", (azimuth - zero) % 400, DIRECTION_MGON, 5),
+            ("zenith", zenith, ZENITH_MGON, 5),
         ]
         if to in tripods:
             sigma = round(DISTANCE_MM + DISTANCE_PPM * slope / 1000, 1)
@@ -98,6 +100,45 @@ def _set_up(at: str, tripods: dict[str, float], random: np.random.Generator) -> 
         for kind, value, sigma, decimals in readings:
             noisy = value + random.normal(0, sigma / 1000)
             yield [kind, at, to, f"{noisy:.{decimals}f}", f"{sigma:g}", *heights]
+
+
+def field_book() -> dict[str, str]:
+    """The text of a GSI-16 file and of its control stations, by the file's name."""
+    random = np.random.default_rng(SEED)
+    tripods = {name: round(random.uniform(1.35, 1.65), 3) for name in BOOKED}
+    records = [record for at in BOOKED for record in _round(at, tripods, random)]
+    lines = [
+        "*" + "".join(f"{head.format(number)}+{data:0>16} " for head, data in record)
+        for number, record in enumerate(records, 1)
+    ]
+    control = [",".join(row) for row in _stations() if row[-1]]
+    return {"survey.gsi": "\n".join(lines) + "\n", "control.csv": "\n".join(control) + "\n"}
+
+
+def _round(at: str, tripods: dict[str, float], random: np.random.Generator) -> Iterator[list]:
+    """A station record, the targets in face one, and the same backwards in face two."""
+    yield [("41{:04}", 2), ("42....", at), ("43....", round(tripods[at] * 1e3))]
+    zero, targets = random.uniform(0, 400), [to for to in SIGHTS[at].split() if to in BOOKED]
+    for face, to in [(1, to) for to in targets] + [(-1, to) for to in targets[::-1]]:
+        azimuth, zenith, slope = _sight(at, to, tripods)
+        across, up, along = random.normal(0, [FACE_MGON, FACE_MGON, FACE_MM]) / 1000
+        direction = azimuth - zero + 100 * (1 - face) + face * COLLIMATION_MGON / 1000 + across
+        yield [
+            ("11{:04}", to),
+            ("21.322", round(direction % 400 * 1e5)),
+            ("22.322", round((face * zenith + INDEX_MGON / 1000 + up) % 400 * 1e5)),
+            ("31..06", round((slope + along + PRISM_METRES * ((at, to) == WRONG_PRISM)) * 1e4)),
+            ("87..10", round(tripods[to] * 1e3)),
+        ]
+
+
+def _sight(at: str, to: str, tripods: dict[str, float]) -> tuple[float, float, float]:
+    """The azimuth and the zenith angle in gon, and the slope distance."""
+    instrument, axes = _geocentric(at, tripods[at])
+    east, north, up = axes @ (_geocentric(to, tripods.get(to, 0.0))[0] - instrument)
+    level, slope = np.hypot(east, north), np.linalg.norm([east, north, up])
+    zenith = np.arctan2(level, up) - REFRACTION * slope / (2 * EARTH_RADIUS)
+    return np.arctan2(east, north) / GON, zenith / GON, slope
 
 
 def _geocentric(name: str, above: float) -> tuple[np.ndarray, np.ndarray]:
@@ -114,5 +155,8 @@ def _geocentric(name: str, above: float) -> tuple[np.ndarray, np.ndarray]:
 
 if __name__ == "__main__":
     for file_name, rows in tables().items():
-        with (FOLDER / file_name).open("w", newline="", encoding="utf-8") as file:
+        path = EXAMPLES / "control-network" / file_name
+        with path.open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
+    for file_name, text in field_book().items():
+        (EXAMPLES / "field-book" / file_name).write_text(text, encoding="ascii")

@@ -48,7 +48,7 @@ def _precision(result: Result, scale: float) -> Iterator[MapLayer]:
         plane = "ellipse_a" in own.data and bool((own["ellipse_a"] > 0).any())
         yield MapLayer(
             f"ellipses_{number}",
-            tr("Standard ellipses: {model}", model=names[number]),
+            tr("{model}: standard ellipses", model=names[number]),
             only(own, "id", "ellipse_a", "ellipse_b", "ellipse_azimuth"),
             styles.single(styles.area(colour, 0.0, 0.45 * scale, dashes)),
             shape=shapes.ellipse("ellipse_a", "ellipse_b", "ellipse_azimuth"),
@@ -56,7 +56,7 @@ def _precision(result: Result, scale: float) -> Iterator[MapLayer]:
         )
         yield MapLayer(
             f"heights_{number}",
-            tr("Height sigmas: {model}", model=names[number]),
+            tr("{model}: height sigmas", model=names[number]),
             only(own, "id", "sigma_height"),
             styles.single(styles.bar(colour, 0.45 * scale)),
             shape=shapes.bar("sigma_height"),

@@ -59,7 +59,7 @@ def _strains(table: Table, measure: str, name: str, title: str, shape: str) -> l
     rows = replace(table, data=data).take(np.isfinite(values))
     symbol = styles.marker(palette.WHITE, shape, 5.0 * styles.crowding(len(table)))
     style = styles.graduated(measure, styles.round_limits(values / PPM), symbol, "ppm")
-    return [MapLayer(name, title, rows, style, visible=name == "scale")]
+    return [MapLayer(name, title, rows, style, visible=False)]
 
 
 def _advice(table: Table, stations: Table) -> list[MapLayer]:

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsEllipseSymbolLayer,
     QgsExpression,
     QgsFeatureRenderer,
     QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
@@ -35,6 +35,8 @@ from . import palette
 
 MOST_LABELS = 400
 _LABELS_IN_VIEW = 150
+_BARB = 0.32
+"""Radians between an arrow's shaft and each side of its head."""
 ID_PREFIX = "nirengi_result_"
 """A result layer's id starts with this and its name."""
 UNLESS_RESULT_SHOWN = f"NOT coalesce(array_to_string(@map_layer_ids) ~ '{ID_PREFIX}stations', 0)"
@@ -87,13 +89,21 @@ def marked(symbol: QgsLineSymbol, mark: QgsMarkerSymbol, *places: str) -> QgsLin
 
 
 def arrow(colour: str, width: float = 0.5, dashes: str = "solid") -> QgsLineSymbol:
-    """A line whose head ends at its last vertex."""
-    size = {"symbol_width": str(1 + 1.8 * width), "symbol_height": str(1.7 + 2.4 * width)}
-    look = {"symbol_name": "triangle", "color": colour, "outline_style": "no"}
-    pointing = {"angle": "90", "vertical_anchor_point": "0"}
-    head = QgsMarkerSymbol()
-    head.changeSymbolLayer(0, QgsEllipseSymbolLayer.create({**size, **look, **pointing}))
-    return marked(line(colour, width, dashes), head, "lastvertex")
+    """A line whose head ends at its last vertex.
+
+    The head shrinks with a short line, or it would show on the wrong side of the station.
+    """
+    barbs = (
+        f"project(end_point($geometry), min({1.8 + 2.6 * width:g}, length($geometry)), "
+        f"azimuth(end_point($geometry), start_point($geometry)) + {turn})"
+        for turn in (-_BARB, _BARB)
+    )
+    outline = f"make_triangle(end_point($geometry), {', '.join(barbs)})"
+    head = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": outline, "units": "MM"})
+    head.setSubSymbol(QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}))
+    symbol = line(colour, width, dashes)
+    symbol.appendSymbolLayer(head)
+    return symbol
 
 
 def bar(colour: str, width: float = 0.5) -> QgsLineSymbol:

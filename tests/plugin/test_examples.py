@@ -61,6 +61,8 @@ def test_the_control_network_finds_its_blunder_and_its_truth(project, tmp_path, 
 def test_the_shipped_files_are_the_generators(simulation):
     for path in BY_NAME["control-network"].files:
         assert list(csv.reader(path.read_text().splitlines())) == simulation["tables"]()[path.name]
+    shipped = {path.name: path.read_text() for path in BY_NAME["field-book"].files}
+    assert shipped == simulation["field_book"]()
 
 
 def test_opening_again_keeps_the_edited_copy(project, tmp_path):

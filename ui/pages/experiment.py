@@ -22,9 +22,9 @@ class ExperimentPage(Page):
     def setup(self) -> None:
         self.tool = ObservationTool(self.iface, self._clicked)
         tip = tr("Click an observation's line. A third pick takes the place of the older one.")
-        self.add_map_tool("experiment", tr("Pick on the map"), tip, self.tool)
+        self.add_map_tool("pick", tr("Pick on the map"), tip, self.tool)
         tip = tr("Forget the picked observations.")
-        self.add_button("cancel", tr("Clear"), tip, partial(self._choose, ()))
+        self.add_button("clear", tr("Clear"), tip, partial(self._choose, ()))
 
     def _clicked(self, point: QgsPointXY) -> None:
         network = self.network

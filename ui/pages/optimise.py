@@ -35,8 +35,8 @@ class OptimisePage(PlanPage):
             n: LineTool(self.board, partial(self._toggle, n), chain=False) for n in _OTHER
         }
         tip = tr("Click two stations. Doing so again takes the wish back.")
-        self.add_map_tool("enable", tr("Require"), tip, self.tools["require"])
-        self.add_map_tool("disable", tr("Forbid"), tip, self.tools["forbid"])
+        self.add_map_tool("plan_require", tr("Require"), tip, self.tools["require"])
+        self.add_map_tool("plan_forbid", tr("Forbid"), tip, self.tools["forbid"])
         tip = tr("Forbid every line that the terrain blocks.")
         self.add_button("plan_terrain", tr("Blocked"), tip, self.telling(self.forbid_blocked))
         for name, tool in self.tools.items():

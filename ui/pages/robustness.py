@@ -35,9 +35,9 @@ class RobustnessPage(Page):
         self.tool.canvasClicked.connect(self.pick)
         self.tool.deactivated.connect(self._clear)
         tip = tr("Click a station on the map to see the observation that weakens it.")
-        self.add_map_tool("robustness", tr("Cause"), tip, self.tool, on_result=True)
+        self.add_map_tool("cause", tr("Cause"), tip, self.tool, on_result=True)
         tip = tr("Tabulate what the selected observations, or causes, do to every station.")
-        self.add_result_button("experiment", tr("Effects"), tip, self.show_effects)
+        self.add_result_button("effects", tr("Effects"), tip, self.show_effects)
         self.panel.view.chosen.connect(self._follow_table)
         self._effects_wanted = False
 

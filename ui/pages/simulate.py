@@ -21,7 +21,7 @@ class SimulatePage(Page):
         self.shifts = [_millimetres(prefix) for prefix in (tr("E"), tr("N"), tr("H"))]
         self.add_widget(holding(row(*self.shifts)))
         tip = tr("Give the stations that are selected in the input this movement.")
-        self.add_button("plan_move", tr("Move the selected stations"), tip, self.move_selected)
+        self.add_button("displace", tr("Move the selected stations"), tip, self.move_selected)
 
     def move_selected(self) -> None:
         layer, network = self.inputs.station_layer(), self.network
@@ -38,6 +38,7 @@ class SimulatePage(Page):
 def _millimetres(prefix: str) -> QDoubleSpinBox:
     box = QDoubleSpinBox(prefix=f"{prefix} ", suffix=" mm", decimals=1)
     box.setRange(-9999, 9999)
+    box.setToolTip(tr("The movement to the east (E), to the north (N) and up (H), in mm."))
     return box
 
 
