@@ -196,13 +196,13 @@ EPOCHS = TableSpec(
     (
         _EPOCH,
         _DATE,
+        Column("s0", NUMBER, "s0", "With the sigmas as stated", 3, True),
         Column("stations", COUNT, "Stations", "Stations that it has", brief=True),
         Column("observations", COUNT, "Observations", "Scalar observations used", brief=True),
         Column("rejected", COUNT, "Rejected", "Scalar observations rejected", brief=True),
         Column("defect", COUNT, "Defect", "Motions that it leaves free", brief=True),
         Column("dof", COUNT, "f", "Degrees of freedom", brief=True),
         Column("vtpv", NUMBER, "vᵀPv", "With the sigmas as stated", 3, True),
-        Column("s0", NUMBER, "s0", "With the sigmas as stated", 3, True),
         Column("driver", NUMBER, "Driver", "The driver's value", 3, True),
     ),
 )

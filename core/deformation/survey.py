@@ -127,7 +127,7 @@ class Survey:
         """The pooled variance factor of these epochs."""
         chosen, alpha = [self.epochs[k] for k in epochs], 1 - self.confidence
         vtpv, dof = sum(e.vtpv for e in chosen), sum(e.dof for e in chosen)
-        if self.options.apriori or self.network.apriori or vtpv <= _ERROR_FREE * dof:
+        if self.options.apriori or self.network.apriori or not dof or vtpv < _ERROR_FREE * dof:
             return Level(1.0, np.inf, alpha)
         return Level(vtpv / dof, dof, alpha)
 

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
+from qgis.PyQt.QtWidgets import QPushButton
 
 from ...core.network.arrays import Floats
 from ...core.network.errors import InputError, NirengiError
@@ -40,7 +41,10 @@ class DeformPage(Page):
         self.plots = PlotWindow(self)
         self._add_tools()
         tip = tr("The variance test failed. Scale each epoch's sigmas by its s0, and run again.")
-        self.rescale = self.add_result_button("run", tr("Rescale"), tip, self._rescale)
+        self.rescale = QPushButton(tr("Rescale the epochs and run again"), toolTip=tip)
+        self.rescale.clicked.connect(self._rescale)
+        self.panel.layout().insertWidget(0, self.rescale)
+        self.rescale.hide()
         self.epoch = Combo()
         self.epoch.setToolTip(tr("The epoch that the map shows"))
         self.epoch.activated.connect(self._show_epoch)

@@ -68,7 +68,8 @@ def _heights(result: Result, table: Table, span: str) -> Plot:
     value, half = (table.shown(name, result.angles) for name in ("d_height", "confidence_height"))
     bars(axes, value, table["id"], table["moved"] == 1)
     if len(table) <= maps.MOST_LABELS:
-        axes.vlines(np.arange(len(table)) + 1, value - half, value + half, color=INK, linewidth=1)
+        rows = np.flatnonzero(np.isfinite(value + half))
+        axes.vlines(rows + 1, (value - half)[rows], (value + half)[rows], color=INK, linewidth=1)
     legend(axes)
     caption = with_datum(result, tr("{span}, with intervals.", span=span))
     return Plot(figure, tr("Settlement and heave"), caption)

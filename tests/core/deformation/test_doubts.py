@@ -117,6 +117,16 @@ def test_missing_stations_and_other_observation_types_are_normal():
     assert "Not observed in the epoch B: P11." in result.warnings
 
 
+def test_epochs_without_redundancy_rest_on_the_stated_sigmas():
+    network = monitored([sinking([0, 0, 0, 30])], LEVELLING)
+    rows = network.observations
+    tree = (rows.to == 1) | (rows.at == 1) & (rows.to == 3) | (rows.at == 0) & (rows.to == 2)
+    result = run(network.with_observations(enabled=tree))
+    assert result.figure("dof") is None
+    assert result["displacements"]["moved"].tolist() == [0, 0, 0, 1]
+    assert any("on trust" in warning for warning in result.warnings)
+
+
 def test_limits_mark_the_stations():
     network = monitored([sinking([0, 0, 0, 0, -30, -80])], LEVELLING)
     table = run(network, warning_limit=20, alarm_limit=50)["displacements"]
