@@ -113,17 +113,8 @@ def _shapes(places: Places) -> list[QgsGeometry]:
     return [QgsGeometry.fromPolylineXY([QgsPointXY(*x[:2]), QgsPointXY(*x[2:])]) for x in lines]
 
 
-def _go_local(crs: QgsCoordinateReferenceSystem) -> None:
-    """A project of local layers alone needs no CRS: the default would take metres for degrees."""
-    project = QgsProject.instance()
-    placed = any(layer.crs().isValid() for layer in project.mapLayers().values())
-    if project.crs().isGeographic() and not crs.isValid() and not placed:
-        project.setCrs(crs)
-
-
 def _show(iface: Any, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:
     canvas = iface.mapCanvas()
-    _go_local(crs)
     target = canvas.mapSettings().destinationCrs()
     try:
         box = QgsCoordinateTransform(crs, target, QgsProject.instance()).transformBoundingBox(box)

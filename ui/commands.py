@@ -23,13 +23,13 @@ from ..plugin.compat import icon
 from ..plugin.examples import EXAMPLES, Example, open_example
 from ..plugin.input import crs_text
 from ..plugin.input.editing import DATUM, FIXED, FREE
+from ..plugin.input.provenance import Provenance
 from ..plugin.input.storing import (
     create_network,
     is_loaded,
     load_network,
     store_network,
     stored_options,
-    stored_wishes,
 )
 from . import canvas
 from .widgets import tell, tool_button, tooltip
@@ -93,7 +93,7 @@ class Commands:
     ) -> None:
         """Make these layers the input, and show them. Grid or ground is asked anew."""
         self.dock.inputs.use(stations, [observations], options)
-        self.dock.set_everywhere({"observed": None, **stored_wishes(observations)})
+        self.dock.set_everywhere({"observed": None, **Provenance.stored(observations).wishes})
         self.dock.tabs.setCurrentIndex(0)
         canvas.frame_layer(self.iface, stations)
 

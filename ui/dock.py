@@ -74,6 +74,7 @@ class Dock(QgsDockWidget):
                 page.leave()
         self.bar.button.setText(current.action or current.analysis.title)
         self.chooser.setToolTip(tooltip(current.analysis.help))
+        current.panel.follow_file()
         current.follow_input()
         return current
 
@@ -115,8 +116,8 @@ class Dock(QgsDockWidget):
         if isinstance(error, CancelledError):
             tell(self.iface, tr("Cancelled. Earlier results are as they were."))
             return
-        page.panel.show_refusal(error)
         self._turn_to_result(page)
+        page.panel.show_refusal(error)
 
     def save(self) -> None:
         """Write the choices into the project."""
@@ -217,6 +218,7 @@ class Dock(QgsDockWidget):
         self.bar.abandon()
         for page in self.pages.values():
             page.leave()
+            page.panel.stop_recalling()
             for widget in (page, page.panel):
                 widget.hide()
                 widget.deleteLater()
@@ -232,6 +234,7 @@ class Dock(QgsDockWidget):
 
     def _follow_layers(self) -> None:
         self.inputs.refresh()
+        self.page.panel.follow_file()
         if self.isVisible():
             self.inputs.suggest()
 

@@ -158,7 +158,7 @@ class InputPanel(QWidget):
         self._changed()
 
     def _map_columns(self, layer: QgsVectorLayer, fields: Any) -> None:
-        dialog = MappingDialog(layer, fields, self.mapping(layer), self)
+        dialog = MappingDialog.of(layer, fields, self.mapping(layer), self)
         if dialog.exec():
             self.set_mapping(layer, dialog.mapping())
         dialog.deleteLater()

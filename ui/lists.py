@@ -75,7 +75,7 @@ class ListChooser(QGroupBox):
         self.watcher.watch([layer for layer in [self.layers.layer()] if layer is not None])
 
     def _map_columns(self, layer: QgsVectorLayer) -> None:
-        dialog = MappingDialog(layer, STATION_FIELDS, self.mapping, self)
+        dialog = MappingDialog.of(layer, STATION_FIELDS, self.mapping, self)
         if dialog.exec():
             self.mapping.clear()
             self.mapping.update(dialog.mapping())

@@ -21,30 +21,42 @@ class MappingDialog(QDialog):
 
     def __init__(
         self,
-        layer: QgsVectorLayer,
+        name: str,
+        headings: Sequence[str],
         fields: Sequence[Field],
         mapping: Mapping[str, str],
         parent: QWidget | None = None,
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(tr("Columns of {name}", name=layer.name()))
-        headings = layer.fields().names()
+        self.setWindowTitle(tr("Columns of {name}", name=name))
         found = recognise(headings, fields)
         self.combos = {
             f.name: _combo(headings, found.get(f.name), mapping.get(f.name)) for f in fields
         }
-        note = Note()
-        if fields is STATION_FIELDS and has_points(layer):
-            note.say(tr("The points give the positions, unless you map coordinate columns here."))
+        self._note = Note(self)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        for widget in (note, self._rows(fields, {*found, *mapping}), buttons):
+        for widget in (self._note, self._rows(fields, {*found, *mapping}), buttons):
             layout.addWidget(widget)
         self.resize(460, 560)
+
+    @classmethod
+    def of(
+        cls,
+        layer: QgsVectorLayer,
+        fields: Sequence[Field],
+        mapping: Mapping[str, str],
+        parent: QWidget | None = None,
+    ) -> MappingDialog:
+        dialog = cls(layer.name(), layer.fields().names(), fields, mapping, parent)
+        if fields is STATION_FIELDS and has_points(layer):
+            text = tr("The points give the positions, unless you map coordinate columns here.")
+            dialog._note.say(text)
+        return dialog
 
     def mapping(self) -> dict[str, str]:
         chosen = self.combos.items()

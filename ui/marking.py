@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,8 @@ from ..core.network.origins import Origin
 from ..core.network.tables import Table
 from ..plugin.compat import plain
 from ..plugin.input.columns import matched
-from ..plugin.input.editing import set_fields, stations_named
+from ..plugin.input.editing import Change, set_cells, stations_named
+from ..plugin.input.switching import bits_of, switched
 from ..plugin.output.group import is_result
 from .canvas import features_of, origins_of
 from .inputs import InputPanel
@@ -30,7 +32,7 @@ class Marker:
         layer = self.inputs.station_layer()
         features = [] if layer is None else self._selected_stations(layer)
         if features:
-            self._set(layer, features, values)
+            self._set(layer, _alike(values, features))
         else:
             advice = tr("First select stations, in the station layer or among the results.")
             tell(self.iface, advice, warning=True)
@@ -42,10 +44,21 @@ class Marker:
             message = tr("The input's rows are no longer those of this result.")
             raise InputError(message, remedy=tr("Run the analysis again."))
         for layer, features in usable:
-            self._set(layer, features, values)
+            if rows is not None and "component" in rows.data and values.keys() == {"enabled"}:
+                self._switch(layer, rows, bool(values["enabled"]))
+            else:
+                self._set(layer, _alike(values, features))
         if not usable or len(usable) < len(found):
             advice = tr("Select rows of the table that this button applies to.")
             tell(self.iface, advice, warning=True)
+
+    def _switch(self, layer: QgsVectorLayer, rows: Table, on: bool) -> None:
+        parts: dict[int, int] = defaultdict(int)
+        for origin, component in zip(origins_of(rows), rows["component"].tolist()):
+            if origin.source.layer_id == layer.id():
+                parts[origin.mark] |= bits_of(component)
+        states = switched(layer, parts, on, self.inputs.mapping(layer))
+        self._set(layer, [("enabled", state, features) for state, features in states.items()])
 
     def _still_there(self, layer: QgsVectorLayer, rows: Table) -> bool:
         """A shapefile or a CSV file renumbers its features when some are deleted."""
@@ -76,14 +89,16 @@ class Marker:
     def _has_fields(self, layer: QgsVectorLayer, values: Mapping[str, object]) -> bool:
         return values.keys() <= {field.name for field in self._fields(layer)}
 
-    def _set(
-        self, layer: QgsVectorLayer, features: Sequence[int], values: Mapping[str, object]
-    ) -> None:
-        set_fields(layer, features, values, self._fields(layer), self.inputs.mapping(layer))
+    def _set(self, layer: QgsVectorLayer, changes: Sequence[Change]) -> None:
+        set_cells(layer, changes, self._fields(layer), self.inputs.mapping(layer))
         self.iface.setActiveLayer(layer)  # QGIS's Undo acts on the active layer.
         text = tr(
             "Features set in {name}: {count}. Save the layer's edits to keep this, or Undo.",
             name=layer.name(),
-            count=len(features),
+            count=len({feature for *_, features in changes for feature in features}),
         )
         tell(self.iface, text)
+
+
+def _alike(values: Mapping[str, object], features: Sequence[int]) -> list[Change]:
+    return [(name, value, features) for name, value in values.items()]

@@ -70,6 +70,7 @@ class Page(QWidget):
         self.form.edited.connect(self.edited)
         self.form.edited.connect(self._compare)
         self.output.fileChanged.connect(self.edited)
+        self.panel.recalled.connect(self.show_result)
         self._add_standard_buttons()
         self.setup()
 
@@ -91,7 +92,7 @@ class Page(QWidget):
         """The input has been read again, in the background, after a change: see `network`."""
 
     def result_shown(self) -> None:
-        """A run has ended well, and its layers are on the map: see `result`."""
+        """A run has ended well, or a saved result has been read: see `result`."""
 
     @property
     def network(self) -> Network | None:
@@ -196,6 +197,7 @@ class Page(QWidget):
         self.panel.show_result(result)
         self.adopt.setVisible(result.network is not None)
         self._guarded(self.result_shown)()
+        self._compare()
 
     def follow_input(self) -> None:
         """Ask about grid and ground only where the question arises."""

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsLayerTreeGroup, QgsProject
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QSplitter, QWidget
 
 from ..core.analyses.analysis import Analysis
 from ..core.network.errors import FileError, NirengiError
 from ..core.network.language import tr
 from ..core.network.options import Options
+from ..core.network.progress import Progress
 from ..core.network.tables import Quantity, Result, Table
 from ..core.report.excerpts import excerpt
 from ..plugin.compat import icon
 from ..plugin.input.watching import InputState
-from ..plugin.output import Record, find_group, layer_crs, record_of
+from ..plugin.output import Record, file_of, find_group, layer_crs, read_result, record_of
+from ..plugin.tasks import Task
 from . import canvas
 from .exaggeration import Exaggeration
 from .table import TableView
@@ -27,7 +31,9 @@ from .widgets import Combo, Note, column, holding, row, tool_button, tooltip
 
 
 class ResultPanel(QWidget):
-    """One analysis's last result."""
+    """One analysis's last result. Emits `recalled` with one that it has read from its file."""
+
+    recalled = pyqtSignal(object)
 
     def __init__(self, iface: Any, analysis: Analysis) -> None:
         super().__init__()
@@ -40,13 +46,38 @@ class ResultPanel(QWidget):
         tip = tr("Print the map with its legend, title block and table.")
         self.print_button = tool_button(icon("print"), "", tip, lambda: None)
         self.record: Record | None = None
-        """What the result's file says of the run. It outlives `result`, with the project."""
+        """What the result's file says of the run. It is there before a recalled `result`."""
+        self._recalling: Task | None = None
         self._fitting = QTimer(self, singleShot=True, interval=0, timeout=self._fit)
         self._arrange()
         self._connect()
         self.show_result(None)
 
+    def follow_file(self) -> None:
+        """Take up a result that this panel has not seen: a reopened project's, or Processing's."""
+        group = self.group()
+        if group is None:
+            return
+        try:
+            path, record = file_of(group), record_of(group)
+        except FileError as error:
+            if self.result is None:
+                self.show_refusal(error)
+            return
+        known = self.record is not None and self.record.created == record.created
+        if not known or (self.result is None and self._recalling is None):
+            self.show_result(None)
+            work = partial(_read, path, self._analysis)
+            self._recalling = Task("Nirengi", work, self.recalled.emit, self.show_refusal, True)
+            self._recalling.start()
+
+    def stop_recalling(self) -> None:
+        if self._recalling is not None:
+            self._recalling.abandon()
+        self._recalling = None
+
     def show_result(self, result: Result | None) -> None:
+        self.stop_recalling()
         self.result = result
         chosen = self.chooser.currentData()
         self.chooser.clear()
@@ -64,8 +95,6 @@ class ResultPanel(QWidget):
     def compare(self, state: InputState | None, options: Options | None) -> None:
         """Say so if the result no longer belongs to the input and options in the dock."""
         notes = []
-        if self.record is not None and self.result is None:
-            notes.append(tr("This verdict was saved with the project. Run again for its tables."))
         if self.record is not None and state is not None and state.checksum != self.record.checksum:
             notes.append(tr("The input has changed since this result."))
         if self.record is not None and not _same(options, self.record.options):
@@ -153,6 +182,10 @@ class ResultPanel(QWidget):
 
     def _select(self, origins: tuple[Any, ...]) -> None:
         canvas.select(self.iface, origins)
+
+
+def _read(path: Path, analysis: str, progress: Progress) -> Result:
+    return read_result(path, analysis)
 
 
 def _record(group: QgsLayerTreeGroup | None) -> Record | None:

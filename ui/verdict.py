@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import partial
 from html import escape
 
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtWidgets import QTextBrowser
 
-from ..core.formats.raw import InputOptions
 from ..core.network.errors import NirengiError, Problem
 from ..core.network.language import tr
-from ..core.network.options import Option, Options, describe
+from ..core.network.options import Options
 from ..core.network.tables import Finding
 from ..plugin.compat import icon_path
+from ..plugin.flags import without_flags
 
 MOST_PROBLEMS = 300
 """More would stall the window. The link that selects them all has no limit."""
@@ -29,7 +28,7 @@ class VerdictView(QTextBrowser):
 
     def __init__(self, options: type[Options]) -> None:
         super().__init__()
-        self._options = (*describe(InputOptions), *describe(options))
+        self._options = options
         self._refusal: NirengiError | None = None
         self.setOpenLinks(False)
         self.document().setDefaultStyleSheet("a { color: #2f86c9; }")  # Reads on light and dark.
@@ -46,7 +45,7 @@ class VerdictView(QTextBrowser):
         if refusal is not None:
             kept = f"<hr>{_text(tr('The earlier result is kept:'))}" if lines else ""
             lines.insert(0, _line("failed", _refusal(refusal) + kept))
-        rows = without_flags("".join(lines), self._options)
+        rows = without_flags("".join(lines), self._options, _italic)
         self.setHtml(f'<table cellspacing="0" cellpadding="2">{rows}</table>' if rows else "")
 
     def _follow(self, link: QUrl) -> None:
@@ -56,30 +55,8 @@ class VerdictView(QTextBrowser):
             self.pointed.emit(culprit.origins)
 
 
-def without_flags(html: str, options: Sequence[Option]) -> str:
-    """The engine names options as the command line does; here they go by their labels."""
-    for option in options:
-        html = re.sub(rf" \({option.flag}( [^()]*)?\)", partial(_aside, option), html)
-        html = re.sub(rf"(?<![\w-]){option.flag}(?![\w-])( \w+)?", partial(_named, option), html)
-    return html
-
-
-def _aside(option: Option, found: re.Match[str]) -> str:
-    """A flag in brackets, which says nothing new if the label has just been named."""
-    before = found.string[max(found.start() - len(option.label) - 20, 0) : found.start()]
-    choice = (option.choices or {}).get((found[1] or "").strip())
-    if choice:
-        return f" ({_label(option, choice)})"
-    return "" if escape(option.label).lower() in before.lower() else f" ({_label(option)})"
-
-
-def _named(option: Option, found: re.Match[str]) -> str:
-    choice = (option.choices or {}).get((found[1] or "").strip())
-    return _label(option, choice) if choice else _label(option) + (found[1] or "")
-
-
-def _label(option: Option, choice: str = "") -> str:
-    return f"<i>{escape(f'{option.label}: {choice}' if choice else option.label)}</i>"
+def _italic(label: str) -> str:
+    return f"<i>{escape(label)}</i>"
 
 
 def _text(text: str) -> str:

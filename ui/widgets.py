@@ -19,6 +19,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..plugin.flags import without_flags
+
 _NOTICE = "QLabel { background: rgba(230, 159, 0, 70); padding: 4px; }"
 
 
@@ -47,7 +49,7 @@ class Note(QLabel):
 
     def say(self, text: str, notice: bool = False) -> None:
         self.setStyleSheet(_NOTICE if notice else "")
-        self.setText(text)
+        self.setText(without_flags(text))
         self.setVisible(bool(text))
 
 
@@ -106,7 +108,9 @@ def holding(layout: Any) -> QWidget:
 def tell(iface: Any, text: str, warning: bool = False) -> None:
     """A line in QGIS's message bar."""
     level = Qgis.MessageLevel.Warning if warning else Qgis.MessageLevel.Info
-    iface.messageBar().pushMessage("Nirengi", escape(text), level, 15 if warning else 6)
+    iface.messageBar().pushMessage(
+        "Nirengi", escape(without_flags(text)), level, 15 if warning else 6
+    )
 
 
 def _filled(layout: Any, widgets: tuple[QWidget, ...]) -> Any:

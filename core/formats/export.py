@@ -18,7 +18,7 @@ from .fields import TYPE_NAMES
 Columns = dict[str, list[Any]]
 
 _LETTERS = np.array(["", "e", "n", "en", "h", "eh", "nh", "enh"])
-_PARTS = np.array(["false", "dx", "dy", "dx dy", "dz", "dx dz", "dy dz", "true"])
+ENABLED_PARTS = np.array(["false", "dx", "dy", "dx dy", "dz", "dx dz", "dy dz", "true"])
 _BITS = np.array([1, 2, 4])
 
 
@@ -105,7 +105,7 @@ def _enabled(rows: Observations, first: Ints, vector: Flags) -> dict[str, Array]
     if rows.enabled.all():
         return {}
     bits = rows.enabled[first[:, None] + vector[:, None] * np.arange(3)] @ _BITS
-    return {"enabled": bits == 7 if np.isin(bits, (0, 7)).all() else _PARTS[bits]}
+    return {"enabled": bits == 7 if np.isin(bits, (0, 7)).all() else ENABLED_PARTS[bits]}
 
 
 def _correlations(rows: Observations, first: Ints, vector: Flags) -> dict[str, Array]:

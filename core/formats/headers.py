@@ -10,7 +10,7 @@ from ..network.errors import listing
 from ..network.language import tr
 from ..network.origins import Origins, Source
 from .cells import text_of
-from .fields import OBSERVATION_FIELDS, STATION_FIELDS, recognise
+from .fields import OBSERVATION_FIELDS, STATION_FIELDS, Field, recognise
 from .limits import LONGEST_NAME, MOST_COLUMNS, check_shape
 from .raw import RawTable
 
@@ -92,9 +92,16 @@ def is_comment(row: Row) -> bool:
 
 def holds_observations(table: RawTable) -> bool:
     """Whether a table is one of observations, not of stations."""
-    found = recognise(table.columns, OBSERVATION_FIELDS)
-    return "from" in found and ("to" in found or {"type", "value"} <= found.keys())
+    found = _fields_of(table, OBSERVATION_FIELDS)
+    return "from" in found and ("to" in found or {"type", "value"} <= found)
 
 
 def holds_stations(table: RawTable) -> bool:
-    return "id" in recognise(table.columns, STATION_FIELDS) and not holds_observations(table)
+    return "id" in _fields_of(table, STATION_FIELDS) and not holds_observations(table)
+
+
+def _fields_of(table: RawTable, fields: Sequence[Field]) -> set[str]:
+    free = [heading for heading in table.columns if heading not in table.mapping.values()]
+    return {
+        name for name, heading in {**recognise(free, fields), **table.mapping}.items() if heading
+    }

@@ -195,7 +195,7 @@ def _levelled(sheet: Sheet, name: str, measures: Measures) -> Floats:
     return np.where(levelled, values[measures.source], np.nan)
 
 
-def _enabled_code(word: str) -> int | None:
+def enabled_code(word: str) -> int | None:
     """A bit for each component, since a vector can be enabled in part, as 'dx dy'."""
     if re.fullmatch("(d[xyz])+", fold(word)):
         return sum(1 << bit for bit, axis in enumerate("xyz") if axis in fold(word))
@@ -204,5 +204,5 @@ def _enabled_code(word: str) -> int | None:
 
 
 def _enabled(sheet: Sheet, measures: Measures) -> Flags:
-    codes = sheet.coded("enabled", _enabled_code, tr("write true or false."))
+    codes = sheet.coded("enabled", enabled_code, tr("write true or false."))
     return np.asarray(codes[measures.source] >> measures.component & 1 > 0)

@@ -71,7 +71,10 @@ def _result(name: str, data: bytes, options: InputOptions) -> Network:
 def _stations(name: str, data: bytes) -> RawTable:
     refusal = FileError(
         tr("{name} is not the JSON result of an adjustment, in format 1.", name=name),
-        remedy=tr("Write it with: nirengi adjust INPUT --datum free --json."),
+        remedy=tr(
+            "Import the survey's observations instead, or write the file with the command: "
+            "nirengi adjust INPUT --datum free --json."
+        ),
     )
     try:
         document = json.loads(data)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from enum import Enum
 from typing import Any
 
@@ -237,6 +238,8 @@ class Result:
     """A network that the analysis made, such as reduced or simulated observations."""
     inputs: tuple[InputFacts, ...] = ()
     """What was read. `Analysis.run` fills it in."""
+    made: tuple[str, datetime] | None = None
+    """Nirengi's version and the time of the run, where the result was read back from a file."""
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name]

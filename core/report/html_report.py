@@ -64,8 +64,9 @@ def _section(title: str, body: str) -> str:
 
 
 def _header(result: Result) -> str:
-    now = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")
-    made = tr("Computed with Nirengi {version} on {date}", version=VERSION, date=now)
+    version, time = result.made or (VERSION, datetime.datetime.now())
+    date = time.astimezone().strftime("%Y-%m-%d %H:%M %z")
+    made = tr("Computed with Nirengi {version} on {date}", version=version, date=date)
     if result.checksum:
         made += " · " + tr("Checksum of the input: {checksum}", checksum=result.checksum)
     return f"<header>\n{_tag('h1', result.title)}\n{_tag('p', made, 'quiet')}\n</header>"

@@ -14,6 +14,9 @@ from ...core.network.language import tr
 from ..compat import field_type, make_field, plain
 from .columns import matched
 
+Change = tuple[str, object, Collection[int]]
+"""A field of the input, its new value, and the features that get it."""
+
 FIXED = {"fix": True, "datum": False}
 DATUM = {"fix": False, "datum": True}
 FREE = {"fix": False, "datum": False}
@@ -29,13 +32,23 @@ def set_fields(
     mapping: Mapping[str, str],
 ) -> None:
     """Give `features` these `values`, by field of the input. Missing columns are added as text."""
+    set_cells(layer, [(name, value, features) for name, value in values.items()], fields, mapping)
+
+
+def set_cells(
+    layer: QgsVectorLayer,
+    changes: Sequence[Change],
+    fields: Sequence[Field],
+    mapping: Mapping[str, str],
+) -> None:
     headings = matched(layer.fields().names(), fields, mapping)
-    wanted = {n: v for n, v in values.items() if n in headings or v != _WHEN_ABSENT.get(n)}
+    wanted = [(n, v, ids) for n, v, ids in changes if n in headings or v != _WHEN_ABSENT.get(n)]
     if not wanted:
         return
     with one_edit(layer):
-        for name, value in wanted.items():
-            index = column_index(layer, headings.get(name), name)
+        for name, value, features in wanted:
+            heading = matched(layer.fields().names(), fields, mapping).get(name)
+            index = column_index(layer, heading, name)
             stored = stored_value(value, layer.fields().at(index), name)
             if not all(layer.changeAttributeValue(fid, index, stored) for fid in features):
                 raise uneditable(layer)

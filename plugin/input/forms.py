@@ -18,11 +18,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
+from ...core.formats.export import ENABLED_PARTS
 from ...core.network.language import tr
 from ...core.network.model import KIND_LABELS, KIND_NAMES, Kind
 from ..maps import palette, styles
 from ..output.geopackage import Schema
-from ..output.styling import blank_layer
+from ..output.styling import blank_layer, name_features
 
 _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """What QGIS's drop-downs write as NULL."""
@@ -77,6 +78,11 @@ def _drop_downs() -> dict[str, dict[str, str]]:
             tr("East and north"): "en",
             tr("Height"): "h",
         },
+        "enabled": {
+            tr("Yes"): "1",
+            tr("No"): "0",
+            **{parts: parts for parts in ENABLED_PARTS[1:-1].tolist()},
+        },
         "role": {tr("None"): _NULL, tr("Reference"): "reference", tr("Object"): "object"},
     }
 
@@ -93,13 +99,13 @@ def _describe_fields(layer: QgsVectorLayer, kinds: Mapping[str, type]) -> None:
         if name == "id":
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintUnique)
         if name == "enabled":
-            layer.setDefaultValueDefinition(index, QgsDefaultValue("true"))
+            layer.setDefaultValueDefinition(index, QgsDefaultValue("1"))
 
 
 def _widget(
     name: str, kind: type, drop_downs: Mapping[str, Mapping[str, str]]
 ) -> QgsEditorWidgetSetup:
-    if name in drop_downs:
+    if name in drop_downs and kind is str:
         entries = [{label: value} for label, value in drop_downs[name].items()]
         return QgsEditorWidgetSetup("ValueMap", {"map": entries})
     if name in ("from", "to", "back", "group", "epoch"):
@@ -143,4 +149,4 @@ def _dress_stations(layer: QgsVectorLayer, scale: float) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
     layer.setLabeling(styles.names(size=6 + 2.5 * scale, where=styles.UNLESS_RESULT_SHOWN))
     layer.setLabelsEnabled(True)
-    layer.setDisplayExpression('"id"')
+    name_features(layer, '"id"')

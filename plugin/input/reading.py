@@ -35,6 +35,8 @@ def read_layers(
         options = replace(options, crs=options.crs or stations.column_crs)
         station_table = _in_job_crs(tables.pop(0), stations, options.crs)
     network = build_network(station_table, tables, options, part(progress, 0.7, 1))
+    for source in observations:
+        network = source.provenance.applied(network)
     notes = [note for source in sources for note in source.warnings]
     notes += [_other_unit(s, options) for s in observations if s.angles not in ("", options.angles)]
     return replace(network, warnings=(*notes, *network.warnings))

@@ -27,6 +27,8 @@ from ...core.network.language import tr
 from ...core.network.origins import Origins, Source
 from ...core.network.progress import Progress, silent
 from ..compat import is_null, plain
+from ..local import is_local
+from .provenance import Provenance
 
 CRS_PROPERTY = "nirengi/crs"
 """A layer property: the CRS of the coordinate columns, where the points are only their picture."""
@@ -44,7 +46,7 @@ _NOWHERE = (math.nan, math.nan, math.nan)
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     """A CRS as pyproj reads it; empty if there is none. A USER code means nothing outside QGIS."""
-    if not crs.isValid() or _UNDEFINED.search(crs.toWkt()):
+    if not crs.isValid() or is_local(crs) or _UNDEFINED.search(crs.toWkt()):
         return ""
     if crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:", "OGC:")):
         return str(crs.authid())
@@ -67,6 +69,7 @@ class LayerSource:
     """The CRS of its coordinate columns."""
     angles: str
     """The unit of its angles, where Nirengi wrote them; else empty."""
+    provenance: Provenance
     warnings: tuple[str, ...]
     delimited: bool
     """It is a text table, in which an apostrophe may guard a name that looks like a formula."""
@@ -89,6 +92,7 @@ class LayerSource:
             crs=crs_text(layer.crs()),
             column_crs=column_crs(layer),
             angles=str(layer.customProperty(ANGLES_PROPERTY, "")),
+            provenance=Provenance.stored(layer),
             warnings=tuple(_notes(layer)),
             delimited=layer.providerType() == "delimitedtext" or layer.storageType() == "CSV",
         )

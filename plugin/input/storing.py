@@ -6,7 +6,6 @@ opened. Writing touches no layer and may run on any thread.
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,17 +22,18 @@ from ...core.network.errors import FileError
 from ...core.network.language import tr
 from ...core.network.model import Network
 from ...core.network.progress import Progress, silent
+from ..local import suit_project
 from ..output import geometry, geopackage
 from ..output.database import Database, has_table, insert, insert_row, reading, transaction
 from ..output.geopackage import Schema
 from ..output.writing import crs_from
 from .forms import input_style
+from .provenance import PROPERTY, Provenance
 from .source import ANGLES_PROPERTY, CRS_PROPERTY, crs_text
 from .tables import Cells, observation_cells, station_cells
 
 FORMAT = 1
 TABLES = ("stations", "observations")
-_WISHES, _WISHES_PROPERTY = ("apriori", "confidence", "drop_weak"), "nirengi/options"
 _ABOUT = "nirengi_network"
 _DEFINITION = """CREATE TABLE nirengi_network (
     fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, format INTEGER NOT NULL, title TEXT)"""
@@ -65,8 +65,7 @@ def store_network(network: Network, path: Path | str, progress: Progress = silen
     progress(0.0, tr("Writing the layers"))
     crs, (stations, observations) = network.crs, input_tables(network)
     cells = station_cells(stations, _is_geocentric(crs))
-    wishes = json.dumps({name: getattr(network, name) for name in _WISHES})
-    properties = {ANGLES_PROPERTY: network.angles, _WISHES_PROPERTY: wishes}
+    properties = {ANGLES_PROPERTY: network.angles, PROPERTY: Provenance.of(network).text()}
     layers = (
         _Layer(TABLES[0], cells, _crs_note(crs), layer_points(network)),
         _Layer(TABLES[1], observation_cells(observations), properties),
@@ -82,6 +81,7 @@ def load_network(path: Path | str, project: QgsProject) -> tuple[QgsVectorLayer,
     stations = _open(path, TABLES[0], tr("Input stations"), project)
     observations = _open(path, TABLES[1], tr("Input observations"), project)
     project.addMapLayers([stations, observations], False)
+    suit_project(project, stations.crs())
     group = project.layerTreeRoot().insertGroup(0, path.stem)
     for layer in (stations, observations):
         group.addLayer(layer).setExpanded(False)
@@ -93,9 +93,13 @@ def stored_options(observations: QgsVectorLayer) -> InputOptions:
     return InputOptions(angles=observations.customProperty(ANGLES_PROPERTY, InputOptions().angles))
 
 
-def stored_wishes(observations: QgsVectorLayer) -> dict[str, Any]:
-    """The analysis options that the network's source asked for, as a Gama file does."""
-    return dict(json.loads(observations.customProperty(_WISHES_PROPERTY, "{}")))
+def recall_properties(layer: QgsVectorLayer) -> None:
+    """Processing opens a path without its style, which holds the CRS, the unit and the source."""
+    ours = any(key.startswith("nirengi/") for key in layer.customPropertyKeys())
+    if layer.storageType() == "GPKG" and not ours:
+        crs = layer.crs()
+        layer.loadDefaultStyle()
+        layer.setCrs(crs)
 
 
 def is_loaded(path: Path | str, project: QgsProject) -> bool:

@@ -36,8 +36,10 @@ def station_cells(columns: Columns, geocentric: bool) -> Cells:
 def observation_cells(columns: Columns) -> Cells:
     fields = [f for f in CONTRACT_FIELDS if f.name not in _RARE or f.name in columns]
     cells = _cells(columns, fields)
-    states = columns.get("enabled", [True] * len(cells))
-    kind = bool if all(isinstance(state, bool) for state in states) else str
+    given = columns.get("enabled", [True] * len(cells))
+    states = [{"true": True, "false": False}.get(str(state), state) for state in given]
+    # A vector can be switched off in part, as 'dx dy'.
+    kind = str if "vector" in columns.get("type", ()) else bool
     return Cells({**cells.kinds, "enabled": kind}, {**cells.columns, "enabled": states})
 
 

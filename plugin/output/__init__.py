@@ -14,7 +14,7 @@ from .group import (
     show_result,
 )
 from .record import Record, Written
-from .reopening import reopen
+from .reopening import read_result, reopen
 from .writing import layer_crs, write_result
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "find_group",
     "find_layer",
     "layer_crs",
+    "read_result",
     "record_of",
     "redrawing",
     "reopen",

@@ -8,20 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.network.errors import FileError, OptionError
+from ...core.network.errors import OptionError
 from ...core.network.language import tr
 from ...core.network.progress import Progress, silent
 from ...core.network.tables import Places
 from ..maps.shapes import Shape
 from . import geometry, geopackage
-from .database import Database, has_table, reading, select, sql, transaction
+from .database import Database, has_table, select, sql, transaction
 from .features import ANCHOR, FACTOR
-from .record import Record, StoredLayer, read_record, store_record
-
-
-def stored_record(path: Path, analysis: str) -> Record:
-    with reading(path) as db:
-        return _required(db, path, analysis)
+from .record import StoredLayer, required_record, store_record, stored_record
 
 
 def redraw(path: Path, analysis: str, factor: float, progress: Progress = silent) -> None:
@@ -30,21 +25,13 @@ def redraw(path: Path, analysis: str, factor: float, progress: Progress = silent
         raise OptionError(tr("The exaggeration must be a positive number."))
     stored_record(path, analysis)
     with transaction(path) as db:
-        record = _required(db, path, analysis)
+        record = required_record(db, path, analysis)
         for done, layer in enumerate(record.layers):
             progress(done / len(record.layers), tr("Drawing the shapes"))
             if layer.shape is not None and has_table(db, layer.table):
                 _redraw_layer(db, layer, layer.shape, float(factor))
         if record.exaggeration is not None:
             store_record(db, replace(record, exaggeration=float(factor)))
-
-
-def _required(db: Database, path: Path, analysis: str) -> Record:
-    record = read_record(db, analysis)
-    if record is None:
-        message = tr("{path} no longer holds this result.", path=path)
-        raise FileError(message, remedy=tr("Run the analysis again."))
-    return record
 
 
 def _redraw_layer(db: Database, layer: StoredLayer, shape: Shape, factor: float) -> None:

@@ -25,25 +25,30 @@ from ...core.network.errors import FileError
 from ...core.network.language import tr
 from ...core.network.progress import Progress, silent
 from ..legends import LAYER_NAME
+from ..local import in_metres, suit_project
 from ..maps.styles import ID_PREFIX
-from .exaggeration import redraw, stored_record
-from .record import FORMAT, Record, StoredLayer, Written
+from .exaggeration import redraw
+from .record import FORMAT, Record, StoredLayer, Written, stored_record
+from .styling import CROWDED
+from .visibility import Choices
 from .writing import crs_from
 
 _FORMAT, _ANALYSIS, _RUN = "nirengi/format", "nirengi/analysis", "nirengi/run"
 _TEMPORARY = "nirengi/temporary"
-_SHOWN_AT_FIRST = "nirengi/visible"
 
 
 def show_result(written: Written, project: QgsProject) -> QgsLayerTreeGroup:
     """Add the layers as a group, in place of the earlier one of this analysis and file."""
     _forget_connections(project, written.path)
+    if any(stored.visible for stored in written.record.layers):
+        suit_project(project, crs_from(written.crs))
     layers = [_open(written, stored, project) for stored in written.record.layers]
     earlier = [group for group in result_groups(project) if _is_replaced(group, written)]
     group = _new_group(written, project, earlier[0] if earlier else None)
-    ticks = _users_ticks(earlier[0]) if earlier else {}
+    choices = Choices.of(earlier[0], _nodes(earlier[0])) if earlier else Choices()
     project.addMapLayers(layers, False)
-    _arrange(group, layers, written.record, ticks)
+    _arrange(group, layers, written.record, choices)
+    choices.keep(group)
     for old in earlier:
         _remove(old, group, project)
     _bring_forward(group, project)
@@ -117,7 +122,8 @@ def _open(written: Written, stored: StoredLayer, project: QgsProject) -> QgsVect
     layer.setName(stored.title)
     layer.setCrs(crs_from(written.crs))
     layer.setCustomProperty(LAYER_NAME, stored.name)
-    layer.setCustomProperty(_SHOWN_AT_FIRST, int(stored.visible))
+    if layer.customProperty(CROWDED) and not written.crs:
+        layer.setScaleBasedVisibility(in_metres(project))
     return layer
 
 
@@ -137,14 +143,14 @@ def _new_group(
 
 
 def _arrange(
-    group: QgsLayerTreeGroup, layers: list[QgsVectorLayer], record: Record, ticks: dict[str, bool]
+    group: QgsLayerTreeGroup, layers: list[QgsVectorLayer], record: Record, choices: Choices
 ) -> None:
     """The map's layers in their order, then the plain tables, folded away if there is a map."""
     tables = group
     for layer, stored in zip(layers, record.layers):
         if layer.isSpatial():
             node = group.addLayer(layer)
-            node.setItemVisibilityChecked(ticks.get(stored.name, stored.visible))
+            choices.apply(node, stored.visible)
             node.setExpanded(stored.visible and layer.featureCount() != 0)
     if group.children():
         tables = group.addGroup(tr("Tables"))
@@ -170,15 +176,6 @@ def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:
     for stored in record.layers:
         if stored.shape is not None and stored.name in layers:
             layers[stored.name].setName(f"×{factor} · {stored.title}")
-
-
-def _users_ticks(group: QgsLayerTreeGroup) -> dict[str, bool]:
-    """The layers that the user has switched on or off."""
-    return {
-        node.layer().customProperty(LAYER_NAME): node.itemVisibilityChecked()
-        for node in _nodes(group)
-        if node.itemVisibilityChecked() != bool(int(node.layer().customProperty(_SHOWN_AT_FIRST)))
-    }
 
 
 def _remove(old: QgsLayerTreeGroup, heir: QgsLayerTreeGroup, project: QgsProject) -> None:

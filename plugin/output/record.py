@@ -14,7 +14,7 @@ from ...core.network.tables import Finding, Result
 from ...core.version import VERSION
 from ..maps.shapes import Shape
 from . import geopackage
-from .database import Database, has_table, insert_row, select
+from .database import Database, has_table, insert_row, reading, select
 
 FORMAT = 1
 TABLE = "nirengi_results"
@@ -88,6 +88,19 @@ def read_record(db: Database, analysis: str) -> Record | None:
             )
         return _parsed({name: row[name] for name in Record.__dataclass_fields__})
     return None
+
+
+def required_record(db: Database, path: Path, analysis: str) -> Record:
+    record = read_record(db, analysis)
+    if record is None:
+        message = tr("{path} no longer holds this result.", path=path)
+        raise FileError(message, remedy=tr("Run the analysis again."))
+    return record
+
+
+def stored_record(path: Path, analysis: str) -> Record:
+    with reading(path) as db:
+        return required_record(db, path, analysis)
 
 
 def store_record(db: Database, record: Record) -> None:

@@ -6,10 +6,23 @@ from pathlib import Path
 
 from ...core.network.errors import FileError
 from ...core.network.language import tr
+from ...core.network.tables import Result
+from .archive import DAMAGE, read_archive
 from .database import has_table, reading, select
-from .exaggeration import stored_record
 from .geopackage import STYLE_NAME, STYLES
-from .record import TABLE, Written
+from .record import TABLE, Written, required_record, stored_record
+
+
+def read_result(path: Path, analysis: str) -> Result:
+    """The result as the run gave it. It may be read on any thread."""
+    with reading(path) as db:
+        db.execute("BEGIN")  # The record and the arrays must be of one run.
+        record = required_record(db, path, analysis)
+        try:
+            return read_archive(db, record)
+        except DAMAGE as error:
+            message = tr("The tables of this result cannot be read from {path}.", path=path)
+            raise FileError(message, remedy=tr("Run the analysis again.")) from error
 
 
 def reopen(path: Path, analysis: str = "") -> Written:

@@ -16,6 +16,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.network.language import tr
 from ...core.report.shapes import round_number
+from ..local import local_crs
 from ..maps import styles
 from ..maps.layer import MapLayer
 from .features import ANCHOR, FACTOR
@@ -23,6 +24,7 @@ from .geopackage import WKB_TYPES, Schema
 
 MOST_DRAWN = 20_000
 """About as many features as QGIS draws in a few tenths of a second."""
+CROWDED = "nirengi/crowded"
 _SCREEN_SQUARE_METRES = 0.06
 _FROM_EXPRESSIONS = "4"
 _FIELD_TYPES = {str: "string", float: "double", int: "long", bool: "boolean"}
@@ -67,9 +69,15 @@ def _describe_fields(blank: QgsVectorLayer, layer: MapLayer, schema: Schema, ang
         blank.setFieldAlias(blank.fields().indexOf(FACTOR), tr("Exaggeration"))
     _hide(blank, [name for name in ("fid", *ANCHOR) if name in blank.fields().names()])
     if "id" in schema.fields:
-        blank.setDisplayExpression('"id"')
+        name_features(blank, '"id"')
     elif {"from", "to"} <= schema.fields.keys():
-        blank.setDisplayExpression('concat("from", \' → \' || "to")')
+        name_features(blank, 'concat("from", \' → \' || "to")')
+
+
+def name_features(layer: QgsVectorLayer, expression: str) -> None:
+    """Without a map tip of its own, QGIS would show the name as HTML."""
+    layer.setDisplayExpression(expression)
+    layer.setMapTipTemplate(f"[% replace({expression}, array('&', '<'), array('&amp;', '&lt;')) %]")
 
 
 def _hide(blank: QgsVectorLayer, names: list[str]) -> None:
@@ -100,15 +108,18 @@ def _date(document: QDomDocument) -> None:
 
 
 def _limit_scale(blank: QgsVectorLayer, layer: MapLayer, crs: QgsCoordinateReferenceSystem) -> None:
-    """Let a crowded layer wait for a zoom. Without a CRS, QGIS's scale means nothing."""
+    """Let a crowded layer wait for a zoom.
+
+    Without a CRS the limit is only noted, since the scale is true only in a project in metres.
+    """
     places, count = layer.table.places, len(layer.table)
-    if places is None or count <= MOST_DRAWN or layer.essential or not crs.isValid():
+    if places is None or count <= MOST_DRAWN or layer.essential:
         return
-    metres = QgsUnitTypes.fromUnitToUnitFactor(
-        crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters
-    )
+    unit = (crs if crs.isValid() else local_crs()).mapUnits()
+    metres = QgsUnitTypes.fromUnitToUnitFactor(unit, QgsUnitTypes.DistanceUnit.DistanceMeters)
     width, height = metres * (np.nanmax(places.centre, axis=0) - np.nanmin(places.centre, axis=0))
     area = max(width * height, 0.1 * max(width, height) ** 2)
-    blank.setScaleBasedVisibility(True)
+    blank.setScaleBasedVisibility(crs.isValid())
+    blank.setCustomProperty(CROWDED, 1)
     blank.setMaximumScale(0)
     blank.setMinimumScale(round_number(np.sqrt(area * MOST_DRAWN / count / _SCREEN_SQUARE_METRES)))

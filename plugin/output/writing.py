@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ...core.network.tables import Result
 from ..maps.atlas import map_of, suitable_exaggeration
 from ..maps.layer import MapLayer
 from . import features, geometry, geopackage, styling
+from .archive import packed, store_archive
 from .database import Database, has_table, insert, transaction
 from .geopackage import Schema
 from .record import Record, Written, read_record, store_record
@@ -52,8 +53,9 @@ def write_result(result: Result, path: Path | str | None, progress: Progress = s
     file = _destination(path)
     temporary = file.is_relative_to(QgsProcessingUtils.tempFolder())
     written = Written(file, temporary, record, result.map_crs, styles)
+    archive = packed(result, part(progress, 0, 0.05), tr("Writing the layers"))
     with geopackage.template(schemas, crs) as source:
-        _replace(written, source, pairs, result.angles, progress)
+        _replace(written, source, pairs, archive, result.angles, progress)
     return written
 
 
@@ -66,6 +68,7 @@ def _replace(
     written: Written,
     source: Database,
     pairs: Sequence[tuple[MapLayer, Schema]],
+    archive: Mapping[str, bytes],
     angles: str,
     progress: Progress,
 ) -> None:
@@ -79,6 +82,7 @@ def _replace(
         for (layer, schema), start, end in zip(pairs, shares, shares[1:]):
             filler.write(layer, schema, part(progress, start, end))
             geopackage.store_style(db, schema, written.styles[layer.name])
+        store_archive(db, record.analysis, archive)
         store_record(db, record)
         progress(0.95, tr("Writing the layers"))
 

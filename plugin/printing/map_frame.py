@@ -22,6 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..local import local_crs
 from ..maps import palette, styles
 from .paper import MUTED, Box, Paper
 from .subject import Subject
@@ -29,8 +30,6 @@ from .text import Type
 
 MAP = "map"
 _STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
-_LOCAL = 'LOCAL_CS["Local coordinates",UNIT["metre",1]]'
-"""Without a CRS of its own, a map takes the project's, and may take metres for degrees."""
 _CLEARANCE = 8.0
 _NAMES = Type(8.5)
 _SMALLEST_METRES = 10.0
@@ -50,7 +49,7 @@ def add_map(paper: Paper, subject: Subject, box: Box) -> QgsLayoutItemMap:
     frame = box.split_left(border)[1].split_bottom(border)[0]
     crs = subject.own[0].crs()
     item = paper.add(QgsLayoutItemMap(paper.layout), MAP, frame)
-    item.setCrs(crs if crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(_LOCAL))
+    item.setCrs(crs if crs.isValid() else local_crs())
     backdrop = _backdrop(paper.layout.project(), subject) if crs.isValid() else []
     item.setLayers([*subject.drawn, *backdrop])
     item.setKeepLayerSet(True)

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
     QgsProject,
+    QgsStyle,
 )
 from qgis.core import QgsProcessingContext as Context
 from qgis.core import QgsProcessingFeedback as Feedback
@@ -26,6 +27,7 @@ from ...core.network.language import tr
 from ...core.network.options import Options
 from ...core.network.progress import Progress
 from ..compat import icon_path
+from ..flags import without_flags
 from .parameters import Values, described, numbered, parameters_of
 
 
@@ -88,16 +90,18 @@ class Algorithm(QgsProcessingAlgorithm):
         return super().checkParameterValues(values, context)
 
     def prepareAlgorithm(self, values: Values, context: Context, feedback: Feedback) -> bool:
+        # Labels load the default style; done on a worker, that crashes qgis_process at its exit.
+        QgsStyle.defaultStyle()
         self._load = self.parameterAsBool(values, "LOAD", context)
         self.output = Path(self.parameterAsFileOutput(values, "OUTPUT", context))
-        with refusing():
+        with refusing(*self._options[-1:]):
             self.gather(values, context)
         return True
 
     def processAlgorithm(self, values: Values, context: Context, feedback: Feedback) -> Values:
         from ..threads import on_fresh_thread
 
-        with refusing():
+        with refusing(*self._options[-1:]):
             return on_fresh_thread(self.work, progress_of(feedback), feedback)
 
     def postProcessAlgorithm(self, context: Context, feedback: Feedback) -> Values:
@@ -110,11 +114,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 @contextmanager
-def refusing() -> Iterator[None]:
+def refusing(own: type[Options] = Options) -> Iterator[None]:
     try:
         yield
     except NirengiError as error:
-        raise QgsProcessingException(str(error)) from None
+        raise QgsProcessingException(without_flags(str(error), own)) from None
 
 
 def progress_of(feedback: Feedback) -> Progress:

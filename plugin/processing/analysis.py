@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,7 @@ from ...core.network.language import tr
 from ...core.network.progress import Progress, part
 from ...core.network.tables import Quantity, Result
 from ..compat import plain
+from ..flags import without_flags
 from .algorithm import Algorithm, Context, Feedback
 from .parameters import Parameter, Values, described, read_options
 
@@ -68,24 +70,41 @@ class AnalysisAlgorithm(Algorithm):
 
     def gather_inputs(self, values: Values, context: Context) -> None:
         from ..input import LayerSource
+        from ..input.storing import recall_properties
 
         stations = self.parameterAsVectorLayer(values, "STATIONS", context)
         tables = self.parameterAsLayerList(values, "OBSERVATIONS", context)
         _require_opened(values, stations, tables)
+        for layer in (stations, *tables):
+            if layer is not None and layer.project() is None:
+                recall_properties(layer)
         pairs = _pairs(self.parameterAsMatrix(values, "COLUMNS", context))
         mappings = _mappings(pairs, stations, tables)
         self.stations = None if stations is None else LayerSource.of(stations, mappings[0])
         self.tables = [LayerSource.of(*pair) for pair in zip(tables, mappings[1:])]
+        self._follow_source(plain(values.get("ANGLES")) not in (None, ""))
+
+    def _follow_source(self, angles_given: bool) -> None:
+        """What the stored tables ask for takes the place of the defaults, as in the dock."""
+        units = {table.angles for table in self.tables if table.angles}
+        if len(units) == 1 and not angles_given:
+            self.input = replace(self.input, angles=units.pop())
+        wishes = [table.provenance.wishes for table in self.tables]
+        self.wishes = {name: value for each in wishes for name, value in each.items() if value}
+        unset = {n: v for n, v in self.wishes.items() if not getattr(self.options, n, True)}
+        self.options = replace(self.options, **unset)
 
     def read(self, progress: Progress) -> Any:
         from ..input import read_layers
 
-        return read_layers(self.stations, self.tables, self.input, progress)
+        network = read_layers(self.stations, self.tables, self.input, progress)
+        return replace(network, **self.wishes)
 
     def work(self, progress: Progress, feedback: Feedback) -> Values:
         network = self.read(part(progress, 0, 0.15))
         result = self.analysis.run(network, self.options, part(progress, 0.15, 0.7))
         self._write(result, part(progress, 0.7, 1))
+        result = _labelled(result)
         for finding in result.verdict:
             failed = finding.passed is not None and not finding.passed
             (feedback.pushWarning if failed else feedback.pushInfo)(finding.text)
@@ -140,6 +159,13 @@ class AnalysisAlgorithm(Algorithm):
             **{f"{name.upper()}_LAYER": self.written.uri(name) for name in tables},
             **{f"SUMMARY_{n.upper()}": summary.values(n, result.angles)[0] for n in summary.data},
         }
+
+
+def _labelled(result: Result) -> Result:
+    own = type(result.options)
+    verdict = tuple(replace(line, text=without_flags(line.text, own)) for line in result.verdict)
+    warnings = tuple(without_flags(text, own) for text in result.warnings)
+    return replace(result, verdict=verdict, warnings=warnings)
 
 
 def _inputs() -> Iterator[Parameter]:

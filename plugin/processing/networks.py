@@ -17,6 +17,7 @@ from ...core.formats.raw import InputOptions
 from ...core.network.errors import FileError
 from ...core.network.language import tr
 from ...core.network.progress import Progress, part
+from ..flags import without_flags
 from .algorithm import Algorithm, Context, Feedback
 from .parameters import Values, described, read_options
 
@@ -99,6 +100,6 @@ class ImportNetwork(_NetworkAlgorithm):
 
         network = read_network(self.files, self.options, part(progress, 0, 0.5))
         for warning in network.warnings:
-            feedback.pushWarning(warning)
+            feedback.pushWarning(without_flags(warning))
         store_network(network, self.output, part(progress, 0.5, 1))
         return self.results()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from qgis.core import (
@@ -75,6 +76,8 @@ def _parameter(option: Option) -> Parameter:
     optional = option.default in (None, "", ())
     if option.name == "crs":
         return QgsProcessingParameterCrs(name, label, optional=True)
+    if option.name == "angles":  # Unset, it is the unit in which the tables were stored.
+        option, optional = replace(option, default=None), True
     if option.choices is not None:
         return _choice(option, list(option.choices.values()), label, optional)
     if option.type is bool:

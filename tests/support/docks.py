@@ -1,6 +1,8 @@
 """The dock on pytest-qgis's stand-in for the desktop. Import the fixture `dock` to use it."""
 
+import threading
 import time
+from dataclasses import replace
 
 import pytest
 from qgis.core import QgsApplication, QgsProject
@@ -53,3 +55,18 @@ def run(dock, **options):
 def reread(dock):
     """Wait until the dock has read its input after a change."""
     wait(lambda: dock.inputs.watcher.state is not None)
+
+
+def hold(page):
+    """Make the page's next run wait inside the analysis. Gives the events 'inside' and 'go on'."""
+    inside, go_on, analysis = threading.Event(), threading.Event(), page.analysis
+
+    def slow(network, options, progress):
+        inside.set()
+        go_on.wait(30)
+        return analysis.run(network, options, progress)
+
+    page.analysis = replace(analysis, run=slow)
+    page.run()
+    wait(inside.is_set)
+    return go_on

@@ -1,6 +1,5 @@
 import json
 import shutil
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from nirengi.ui.mapping import MappingDialog
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import Qt
-from support.docks import dock, reread, run, use, wait  # noqa: F401
+from support.docks import dock, hold, reread, run, use, wait  # noqa: F401
 from support.layers import BENCHMARKS, GHILANI_HEIGHTS, LEVELLED, column_of, layer_of
 
 # ruff: noqa: F811
@@ -25,21 +24,6 @@ from support.layers import BENCHMARKS, GHILANI_HEIGHTS, LEVELLED, column_of, lay
 
 def heights_on_map(page):
     return column_of(find_layer(page.panel.group(), "stations"), "height")
-
-
-def hold(page):
-    """Make the page's next run wait inside the analysis. Gives the events 'inside' and 'go on'."""
-    inside, go_on, analysis = threading.Event(), threading.Event(), page.analysis
-
-    def slow(network, options, progress):
-        inside.set()
-        go_on.wait(30)
-        return analysis.run(network, options, progress)
-
-    page.analysis = replace(analysis, run=slow)
-    page.run()
-    wait(inside.is_set)
-    return go_on
 
 
 def test_several_tables_adjust_as_one(dock):
@@ -61,7 +45,7 @@ def test_layers_are_offered_only_where_there_is_no_rival(dock):
 
 def test_columns_are_mapped_by_hand(dock):
     _, table = use(dock, BENCHMARKS, LEVELLED.replace("value", "rise"))
-    dialog = MappingDialog(table, OBSERVATION_FIELDS, {})
+    dialog = MappingDialog.of(table, OBSERVATION_FIELDS, {})
     dialog.combos["value"].setCurrentText("rise")
     assert dialog.mapping() == {"value": "rise"}
     dock.inputs.set_mapping(table, dialog.mapping())

@@ -4,6 +4,7 @@ import pytest
 from nirengi.core.network.units import GON
 from nirengi.plugin.input import LayerSource, read_layers
 from nirengi.ui.importing import dialog as module
+from nirengi.ui.mapping import MappingDialog
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
@@ -126,3 +127,28 @@ def test_layers_hold_what_the_preview_showed(user, outside, name):
     assert (stored.crs, links(stored)) == (shown.crs, links(shown))
     assert (stored.stations.fixed == shown.stations.fixed).all()
     assert stored.stations.coordinates == pytest.approx(shown.stations.coordinates, nan_ok=True)
+
+
+def test_headings_that_are_not_recognised_are_mapped_by_hand(user, monkeypatch):
+    def choose(place, **headings):
+        def answer(dialog):
+            for field, heading in headings.items():
+                dialog.combos[field].setCurrentText(heading)
+            return True
+
+        monkeypatch.setattr(MappingDialog, "exec", answer)
+        user.sees_after(user.dialog.files.columns.menu().actions()[place].trigger)
+
+    user.adds(lines="q1,q2,q3,type\nA,B,1.5,height_diff\n", marks="p1,p2\nA,100\nB,\n")
+    assert "Columns" in user.dialog.view.summary.text()
+    choose(1, **{"from": "q1", "to": "q2", "value": "q3"})
+    choose(2, id="p1", height="p2")
+    network = user.imports()
+    assert links(network) == [("A", "B", 1.5)]
+    assert network.stations.coordinates[0, 2] == 100
+
+
+def test_the_warnings_of_an_import_stay_with_its_layers_and_name_no_flag(user):
+    shown = user.adds(runs=RUNS)
+    assert "Also marks" in shown and "--" not in shown
+    assert any("Noted on import" in w and "turning points" in w for w in user.imports().warnings)

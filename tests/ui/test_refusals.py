@@ -1,9 +1,6 @@
 """Each kind of bad input is refused in the dock, and its link selects the features at fault."""
 
 import pytest
-from nirengi.core.formats.raw import InputOptions
-from nirengi.core.network.options import describe
-from nirengi.ui.verdict import without_flags
 from qgis.PyQt.QtCore import QUrl
 from support.docks import dock, run, use  # noqa: F401
 from support.layers import BENCHMARKS, LEVELLED
@@ -93,16 +90,3 @@ def test_a_projected_crs_asks_for_grid_or_ground(dock):
     assert "Observations are" in text
     assert "--" not in text
     assert run(dock, observed="grid").result is not None
-
-
-@pytest.mark.parametrize(
-    ("text", "shown"),
-    [
-        ("Check the angle unit (--angles gon, deg).", "Check the angle unit."),
-        ("Say so (--axes en).", "Say so (<i>Columns x and y: x is east, y is north</i>)."),
-        ("Give --crs EPSG:4978.", "Give <i>CRS</i> EPSG:4978."),
-        ("Station a--crs (--unknown).", "Station a--crs (--unknown)."),
-    ],
-)
-def test_flags_are_named_as_the_dock_labels_them(text, shown):
-    assert without_flags(text, describe(InputOptions)) == shown

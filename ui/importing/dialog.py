@@ -122,13 +122,15 @@ class ImportDialog(QDialog):
         if not self.files.paths():
             self._show(Preview())
             return
-        work = partial(read_preview, self.files.paths(), self.form.options())
+        mappings = dict(self.files.columns.mappings)
+        work = partial(read_preview, self.files.paths(), self.form.options(), mappings)
         self._start(work, self._show, lambda error: self._show(Preview(error=error)))
 
     def _show(self, preview: Preview) -> None:
         self._stop()
         self.preview = preview
         self.files.show_formats(preview.formats)
+        self.files.columns.offer(preview.tables)
         self.view.show_preview(preview)
         for name, concerned in _concerned(preview).items():
             self.form.show_option(name, concerned)

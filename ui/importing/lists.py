@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QListView, QListWidget, QListWidget
 from ...core.network.errors import counted
 from ...core.network.language import tr
 from ..widgets import column, holding, qgis_icon, row, tool_button, tooltip
+from .columns import ColumnsButton
 from .preview import TABLE
 
 _LAST_FOLDER = "nirengi/import_folder"
@@ -32,7 +33,9 @@ class FileList(QWidget):
         add = tool_button(qgis_icon("symbologyAdd"), tr("Add files…"), tr("Add files"), self.ask)
         tip = tr("Take the selected files off the list")
         remove = tool_button(qgis_icon("symbologyRemove"), tr("Remove"), tip, self.remove)
-        buttons = row(add, remove)
+        self.columns = ColumnsButton()
+        self.columns.edited.connect(self.edited)
+        buttons = row(add, remove, self.columns)
         buttons.addStretch()
         self.setLayout(column(self.list, holding(buttons)))
 

@@ -7,6 +7,7 @@ from qgis.PyQt.QtWidgets import QSplitter, QTabWidget, QTextEdit, QWidget
 
 from ...core.network.errors import NirengiError
 from ...core.network.language import tr
+from ...plugin.flags import without_flags
 from ..table import TableView
 from ..widgets import Note, column, holding
 from .lists import MarkList
@@ -44,7 +45,9 @@ class PreviewView(QWidget):
         self.tabs.setTabEnabled(2, bool(preview.levelled))
         self._say("\n".join(f"• {text}" for text in network.warnings) if network else "", _WARNED)
         if preview.error:
-            self.summary.say(tr("The files cannot be imported as they are."))
+            advice = tr("If a heading is not recognised, map it under “Columns”.")
+            refused = tr("The files cannot be imported as they are.")
+            self.summary.say(f"{refused} {advice}" if preview.tables else refused)
             self.refuse(preview.error)
         elif network:
             self.summary.say(summary(network))
@@ -57,7 +60,8 @@ class PreviewView(QWidget):
     def _say(self, text: str, tint: str) -> None:
         self.messages.setStyleSheet(f"QTextEdit {{ background: {tint}; }}")
         self.messages.setVisible(bool(text))
-        self.messages.setPlainText(text)  # Last: a box that is first shown with text scrolls it.
+        # Last: a box that is first shown with text scrolls it.
+        self.messages.setPlainText(without_flags(text))
 
     def _marks_page(self) -> QWidget:
         advice = Note()

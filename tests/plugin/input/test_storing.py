@@ -18,6 +18,7 @@ from nirengi.plugin.input.storing import (
 from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayerUtils
 from qgis.gui import QgsAttributeForm
 from qgis.PyQt.QtWidgets import QLabel
+from support.input_files import built
 
 pytestmark = pytest.mark.usefixtures("qgis_new_project")
 NAMES = ["007", "=1+1", "<b>'\"", "nowhere"]
@@ -140,3 +141,13 @@ def test_tables_that_are_not_ours_are_never_replaced(tmp_path, change, message):
         db.execute(change)
     with pytest.raises(FileError, match=message):
         create_network(tmp_path / "n.gpkg", "")
+
+
+def test_the_latitude_of_a_gama_file_stays_with_its_layers(tmp_path):
+    store_network(
+        replace(built("type,from,to,value\nheight_diff,A,B,1", "id\nA\nB"), latitude=0.8),
+        tmp_path / "n.gpkg",
+    )
+    stations, table = load_network(tmp_path / "n.gpkg", QgsProject.instance())
+    network = read_layers(LayerSource.of(stations), [LayerSource.of(table)], stored_options(table))
+    assert network.latitude == 0.8

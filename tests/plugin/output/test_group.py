@@ -195,3 +195,20 @@ def test_a_deleted_file_is_named_and_not_made_again(project, tmp_path):
     with pytest.raises(FileError, match="is missing"):
         set_exaggeration(group, 10)
     assert not (tmp_path / "r.gpkg").exists()
+
+
+def test_ticks_of_layers_and_classes_outlast_a_run_that_lacks_them(project):
+    def classes(group):
+        renderer = find_layer(group, "observations").renderer()
+        return renderer, [item.ruleKey() for item in renderer.legendSymbolItems()]
+
+    group = shown(project, None)
+    group.findLayer(find_layer(group, "confidence_ellipses")).setItemVisibilityChecked(False)
+    renderer, keys = classes(group)
+    renderer.checkLegendSymbolItem(keys[0], False)
+    shown(project, None, placed=False)
+    group = shown(project, None)
+    renderer, keys = classes(group)
+    assert [renderer.legendSymbolItemChecked(key) for key in keys[:2]] == [False, True]
+    assert "confidence_ellipses" not in ticked(group)
+    assert "stations" in ticked(group)

@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import subprocess
+from dataclasses import fields
 
 import pytest
 from nirengi.core.analyses import ANALYSES
@@ -69,7 +70,7 @@ def test_every_analysis_is_an_algorithm_with_help_and_all_its_options(provider):
         assert algorithm.shortHelpString()
         assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
     for name, analysis in ANALYSES.items():
-        for field in analysis.options.__dataclass_fields__.values():
+        for field in fields(analysis.options):
             parameter = provider.algorithm(name).parameterDefinition(field.name.upper())
             assert parameter.help().startswith(field.metadata["help"]), (name, field.name)
 
@@ -198,3 +199,35 @@ def test_qgis_process_adjusts(reference, levelling, tmp_path):
         "--json", "run", "nirengi:adjust", "--", *(f"{k}={v}" for k, v in values.items())
     )
     assert json.loads(printed)["results"]["SUMMARY_S0"] == pytest.approx(0.6512, abs=5e-5)
+
+
+GAMA = """<?xml version="1.0"?><gama-local><network axes-xy="en">
+<parameters sigma-apr="1" conf-pr="0.99" sigma-act="apriori" angular="360"/>
+<points-observations><point id="A" x="0" y="0" fix="xy"/><point id="B" x="0" y="100" fix="xy"/>
+<point id="C" x="100" y="0" adj="xy"/><point id="weak" x="0" y="300" adj="xy"/>
+<obs from="A"><angle bs="B" fs="C" val="90-00-00" stdev="2"/>
+<distance to="C" val="100.000" stdev="2"/><distance to="C" val="100.020" stdev="2"/>
+<distance to="weak" val="300" stdev="2"/></obs></points-observations></network></gama-local>"""
+
+
+def test_what_a_gama_file_asks_for_reaches_an_adjustment_of_its_layers(context, tmp_path):
+    (tmp_path / "g.xml").write_text(GAMA)
+    files = {"FILES": [str(tmp_path / "g.xml")], "OUTPUT": str(tmp_path / "n.gpkg"), "LOAD": False}
+    layers = run("import", files, context)
+    values = {"STATIONS": layers["STATIONS"], "OBSERVATIONS": [layers["OBSERVATIONS"]]}
+    values["OUTPUT"] = str(tmp_path / "r.gpkg")
+    results = run("adjust", values, context)
+    assert isinstance(results, dict), results
+    assert results["SUMMARY_CONFIDENCE"] == 0.99
+    assert "weak" in results["WARNINGS"]
+    station = QgsVectorLayer(results["STATIONS_LAYER"]).getFeature(3)
+    assert (station["east"], station["north"]) == pytest.approx((100.01, 0), abs=1e-5)
+    assert station["sigma_east"] == pytest.approx(2 / 2**0.5, abs=1e-3)
+    assert run("adjust", {**values, "CONFIDENCE": 0.9}, context)["SUMMARY_CONFIDENCE"] == 0.9
+
+
+def test_a_refusal_names_the_parameter_by_its_label(context, tmp_path):
+    values = {"STATIONS": str(CONTROL.files[0]), "OBSERVATIONS": [str(CONTROL.files[1])]}
+    log = run("adjust", {**values, "CRS": "EPSG:5254", "OUTPUT": str(tmp_path / "r.gpkg")}, context)
+    assert "Observations are" in log
+    assert "--" not in log

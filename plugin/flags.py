@@ -1,0 +1,74 @@
+"""The engine names options as the command line does. In QGIS they go by their labels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Callable
+
+if TYPE_CHECKING:  # The menu imports this module, and must not import numpy.
+    from ..core.network.options import Option, Options
+
+Dress = Callable[[str], str]
+
+_COMMAND = re.compile(r"(\bnirengi \w+ INPUT(?: [\w-]+)*)")
+"""A whole command is quoted to be typed, and stays as it is."""
+
+
+def _quoted(label: str) -> str:
+    return f"“{label}”"
+
+
+def without_flags(text: str, own: type[Options] | None = None, dress: Dress = _quoted) -> str:
+    """`dress` sets a label off from the sentence. Where analyses share a flag, `own` names it."""
+    if "--" not in text:
+        return text
+    pieces = _COMMAND.split(text)
+    pieces[::2] = [_labelled(piece, own, dress) for piece in pieces[::2]]
+    return "".join(pieces)
+
+
+def _labelled(text: str, own: type[Options] | None, dress: Dress) -> str:
+    for option in _options(own) if "--" in text else ():
+        if option.flag in text:
+            aside, named = partial(_aside, option, dress), partial(_named, option, dress)
+            text = re.sub(rf" \({option.flag}( [^()]*)?\)", aside, text)
+            text = re.sub(rf"(?<![\w-]){option.flag}(?![\w-])( \w+)?", named, text)
+    return text
+
+
+def _options(own: type[Options] | None) -> Iterator[Option]:
+    """A message may point to another analysis, or date from the import."""
+    from ..core.analyses import ANALYSES
+    from ..core.formats.instruments import ImportOptions
+    from ..core.network.options import describe
+
+    for kind in (
+        own or ImportOptions,
+        ImportOptions,
+        *(analysis.options for analysis in ANALYSES.values()),
+    ):
+        yield from describe(kind)
+
+
+def _aside(option: Option, dress: Dress, found: re.Match[str]) -> str:
+    """Flags in brackets, which say nothing new if the label has just been named."""
+    before = found.string[max(found.start() - len(option.label) - 20, 0) : found.start()]
+    words = (found[1] or "").strip()
+    if "--" in words:
+        return "" if option.label in found.string[: found.start()] else found[0]
+    if words in (option.choices or {}):
+        return f" ({dress(_label(option, words))})"
+    return "" if option.label.lower() in before.lower() else f" ({dress(option.label)})"
+
+
+def _named(option: Option, dress: Dress, found: re.Match[str]) -> str:
+    word = (found[1] or "").strip()
+    if word in (option.choices or {}):
+        return dress(_label(option, word))
+    return dress(option.label) + (found[1] or "")
+
+
+def _label(option: Option, choice: str) -> str:
+    return f"{option.label}: {(option.choices or {})[choice]}"
