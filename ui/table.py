@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
 
 import numpy as np
 from qgis.PyQt.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, pyqtSignal
@@ -102,6 +102,10 @@ class TableView(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self._model: TableModel | None = None
+        self.leading: Mapping[str, Sequence[str]] = {}
+        """By table, the columns that come first, since the dock has room for about six."""
+        self.narrow: Callable[[Table], Table] | None = None
+        """Gives the rows to show, where not all are."""
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setWordWrap(False)
@@ -115,7 +119,7 @@ class TableView(QTableView):
         self, table: Table | None, angles: str = "gon", columns: Sequence[Column] = ()
     ) -> None:
         """Show these columns, or all."""
-        model = None if table is None else TableModel(table, angles, columns)
+        model = None if table is None else self._model_of(table, angles, columns)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setModel(model)
         self._model = model
@@ -138,6 +142,11 @@ class TableView(QTableView):
             self._copy(self._model)
         else:
             super().keyPressEvent(event)
+
+    def _model_of(self, table: Table, angles: str, columns: Sequence[Column]) -> TableModel:
+        places = {name: k for k, name in enumerate(self.leading.get(table.spec.name, ()))}
+        columns = sorted(columns, key=lambda column: places.get(column.name, len(places)))
+        return TableModel(self.narrow(table) if self.narrow else table, angles, columns)
 
     def _fit_columns(self, model: TableModel) -> None:
         """Tighter than Qt's own fit, which leaves room for an arrow in every heading."""

@@ -58,7 +58,10 @@ def deform(
         options=options,
         summary=one_row(results.SUMMARY, verdict.summary_values(congruence, stations, doubted)),
         tables={table.spec.name: table for table in made if len(table)},
-        verdict=verdict.findings(congruence, stations, displacements, doubted),
+        verdict=(
+            *verdict.findings(congruence, stations, displacements, doubted),
+            *verdict.unsteady(kinematics),
+        ),
         warnings=(
             *doubted,
             *doubts.disagreement(congruence),

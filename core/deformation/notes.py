@@ -33,7 +33,8 @@ def model_notes(survey: Survey, kinematics: Table, moving: Flags) -> Iterator[st
     lacking = ids[~np.isin(ids, kinematics.data.get("id", []))]
     if len(lacking):
         yield tr("{names}: too few epochs for the movement model.", names=listing(lacking))
-    if len(kinematics) and (kinematics["fits"] == 0).any():
+    chosen = len(kinematics) and (kinematics["term"] != "velocity").any()
+    if chosen and (kinematics["fits"] == 0).any():
         yield tr(
             "{names}: the movement model does not fit, so its terms are averages and their "
             "confidence regions are too small.",

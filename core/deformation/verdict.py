@@ -55,6 +55,7 @@ def findings(
         _group(congruence, bool(doubts)),
         *_movement(stations, displacements, bool(doubts)),
         *_limits(displacements),
+        *_by_chance(displacements, congruence.survey.confidence),
     )
 
 
@@ -113,6 +114,36 @@ def _movement(stations: Table, displacements: Table, doubtful: bool) -> Iterator
     if close:
         text = tr("Borderline, to be watched: {names}.", names=listing(sorted(close)))
         yield Finding(text)
+
+
+def _by_chance(displacements: Table, confidence: float) -> Iterator[Finding]:
+    """Explains the rows that read as a contradiction: stable, with T over its critical value."""
+    rows = displacements.take(
+        (displacements["status"] == "stable") & np.isfinite(displacements["T"])
+    )
+    beyond = rows["id"][rows["T"] > rows["critical"]].tolist()
+    if beyond:
+        text = tr(
+            "{names}: stable as part of the group, though over the limit in {count} of the "
+            "{tests} tests of single stable stations. Chance alone gives {expected:.1f}.",
+            names=listing(dict.fromkeys(beyond)),
+            count=len(beyond),
+            tests=len(rows),
+            expected=(1 - confidence) * len(rows),
+        )
+        yield Finding(text)
+
+
+def unsteady(kinematics: Table) -> Iterator[Finding]:
+    """Few structures move at a constant speed, so this is a fact and no warning."""
+    if len(kinematics) and (kinematics["term"] == "velocity").all():
+        count = (kinematics["fits"] == 0).sum()
+        text = tr(
+            "The speed changes at {stations}: velocities there are averages, and their confidence "
+            "regions are too small.",
+            stations=counted(count, "station"),
+        )
+        yield from [Finding(text)] if count else []
 
 
 def _limits(displacements: Table) -> Iterator[Finding]:

@@ -96,7 +96,13 @@ def _suspects(found: Examined) -> Iterator[Finding]:
         "{test} = {value:.2f} against {limit:.2f}.",
         **figures,
     )
-    if found.cleaned.rejected.any():
+    if found.cleaned.rejected.any() and not suspect.any():
+        text = tr(
+            "The rest pass. The worst is {observation} (row {row}): "
+            "{test} = {value:.2f} against {limit:.2f}.",
+            **figures,
+        )
+    elif found.cleaned.rejected.any():
         text = tr(
             "Among the rest, {flagged} flagged. The worst is {observation} (row {row}): "
             "{test} = {value:.2f} against {limit:.2f}.",

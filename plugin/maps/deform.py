@@ -110,7 +110,7 @@ def _stations(table: Table, epochs: int) -> MapLayer:
     labels = styles.names(size=6 + 2.5 * scale, where=styles.zoomed_in(table))
     if (table["epochs"] == epochs).all():
         return MapLayer("stations", tr("Station names"), table, QgsNullSymbolRenderer(), labels)
-    return MapLayer("stations", tr("Not compared in this epoch"), table, cross, labels)
+    return MapLayer("stations", tr("Not compared"), table, cross, labels)
 
 
 def _limits(result: Result) -> Iterator[MapLayer]:
@@ -185,7 +185,7 @@ def _shifts(table: Table, prefix: str, titles: tuple[str, ...], since: str) -> I
     plan, outline = shapes.arrow("d_east", "d_north"), styles.area(palette.GREEN, 0.12, 0.3 * scale)
     yield layer("arrows", titles[0], plan, _arrow_classes(palette.VERMILION, tr("Significant")))
     yield region("ellipses", titles[1], shapes.ellipse(*_ELLIPSE), outline)
-    classes = _arrow_classes(palette.BLUE, tr("Significant; settlement points south"))
+    classes = _arrow_classes(palette.BLUE, tr("Significant; down is south"))
     rises = layer("rises", titles[2], shapes.rise("d_height"), classes)
     if "d_east" not in table.data:
         text = _SIGNED.format('"d_height"', 1)
@@ -278,4 +278,4 @@ def _contours(table: Table | None) -> Iterator[MapLayer]:
     settings.setFormat(look)
     labels.setSettings(settings)
     style = _where(shown(table), styles.line(palette.SKY, 0.25))
-    yield MapLayer("contours", tr("Settlement contours (mm)"), table, style, labels, visible=True)
+    yield MapLayer("contours", tr("Contours (mm)"), table, style, labels, visible=True)

@@ -29,7 +29,7 @@ def _against_criterion(table: Table) -> list[MapLayer]:
     """Ellipses, or bars in levelling."""
     made = []
     for stem, title, colour, tint, dashes in (
-        ("achieved", tr("Achieved by the weights, 1σ"), palette.BLUE, 0.16, "solid"),
+        ("achieved", tr("Achieved, 1σ"), palette.BLUE, 0.16, "solid"),
         ("criterion", tr("Criterion, 1σ"), palette.VERMILION, 0.0, "dash"),
     ):
         if f"{stem}_a" in table.data:

@@ -11,12 +11,20 @@ from ..page import Page
 from ..shifts import Shifts
 from ..widgets import tell
 
+_NAMING = ("row", "type", "component", "from", "to", "back")
+_LEADING = {
+    "observations": (*_NAMING, "residual", "w", "redundancy", "status"),
+    "outliers": (*_NAMING, "w", "blunder", "status"),
+    "stations": ("id", "east", "north", "x", "y", "z", "height", "ellipse_a", "sigma_height"),
+}
+
 
 class AdjustPage(Page):
     action = tr("Adjust")
 
     def setup(self) -> None:
         self.shifts = Shifts(self)
+        self.panel.view.leading = _LEADING
         tip = tr(
             "Click an observation to see how its largest undetected error would shift the stations"
         )

@@ -11,6 +11,8 @@ class ComparePage(Page):
     hidden = ("datum",)
 
     def setup(self) -> None:
+        models = ("model", "datum", "subset", "s0", "passed", "largest_a", "largest_sigma_height")
+        self.panel.view.leading = {"models": models}
         for name in ("datums", "subsets", "weightings"):
             self.form.editors[name].setDefaultText(tr("Automatic"))
 

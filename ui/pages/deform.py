@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ...core.network.arrays import Floats
 from ...core.network.errors import InputError, NirengiError
 from ...core.network.language import tr
-from ...core.network.tables import Result
+from ...core.network.tables import Result, Table
 from ...core.report.deformation import profile, time_series
 from ...plugin.maps.deform import SHOWN_VARIABLE
 from ...plugin.output import layer_crs
@@ -27,6 +27,11 @@ from ..widgets import Combo, tell
 
 _PIXELS = 14
 """How near a click or a line must pass a station."""
+
+_LEADING = {
+    "displacements": ("id", "status", "d_east", "d_north", "d_height", "T", "critical", "limit"),
+    "stations": ("id", "d_east", "d_north", "d_height"),
+}
 
 
 class DeformPage(Page):
@@ -46,9 +51,10 @@ class DeformPage(Page):
         self.panel.layout().insertWidget(0, self.rescale)
         self.rescale.hide()
         self.epoch = Combo()
-        self.epoch.setToolTip(tr("The epoch that the map shows"))
+        self.epoch.setToolTip(tr("The epoch that the map and the displacements show"))
         self.epoch.activated.connect(self._show_epoch)
         self.panel.add_button(self.epoch)
+        self.panel.view.leading, self.panel.view.narrow = _LEADING, self._of_epoch
 
     def result_shown(self) -> None:
         result = self.result
@@ -61,6 +67,7 @@ class DeformPage(Page):
         self.epoch.addItems(result["epochs"]["epoch"][1:].tolist())
         self.epoch.setCurrentIndex(self.epoch.count() - 1)
         self.epoch.setVisible(self.epoch.count() > 1)
+        self._name_table()
         self.panel.show_table("epochs" if not self.rescale.isHidden() else "displacements")
 
     def leave(self) -> None:
@@ -94,6 +101,21 @@ class DeformPage(Page):
                 name = "" if last else self.epoch.currentText()
                 QgsExpressionContextUtils.setLayerVariable(node.layer(), SHOWN_VARIABLE, name)
                 node.layer().triggerRepaint()
+        self._name_table()
+        self.panel.show_table(self.panel.chooser.currentData())
+
+    def _of_epoch(self, table: Table) -> Table:
+        """The displacements that the map draws, the largest first."""
+        if table.spec.name != "displacements":
+            return table
+        rows = table.take(table["since_first"] & (table["to"] == self.epoch.currentText()))
+        return rows.take(np.argsort(-np.nan_to_num(rows["d"]), kind="stable"))
+
+    def _name_table(self) -> None:
+        if self.result is not None:
+            rows, chooser = self._of_epoch(self.result["displacements"]), self.panel.chooser
+            title = f"{rows.spec.title}, {self.epoch.currentText()} ({len(rows)})"
+            chooser.setItemText(chooser.findData("displacements"), title)
 
     def _plot(self, points: list[QgsPointXY], line: bool) -> None:
         if self.result is None:

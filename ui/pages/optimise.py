@@ -50,6 +50,7 @@ class OptimisePage(PlanPage):
 
     def result_shown(self) -> None:
         self.leave()
+        self.panel.show_table("field_list")
 
     def forbid_blocked(self) -> None:
         self.ground.require()

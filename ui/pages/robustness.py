@@ -31,6 +31,7 @@ class RobustnessPage(Page):
 
     def setup(self) -> None:
         self.bands: list[QgsRubberBand] = []
+        self.panel.view.leading = {"stations": ("id", "status", "displacement", "threshold")}
         self.tool = QgsMapToolEmitPoint(self.iface.mapCanvas())
         self.tool.canvasClicked.connect(self.pick)
         self.tool.deactivated.connect(self._clear)

@@ -62,7 +62,9 @@ def test_each_term_is_found_where_it_was_planted():
 def test_a_velocity_alone_is_said_not_to_fit():
     result = run(moving(LEVELLING), confidence=0.999)
     assert result["kinematics"]["fits"].tolist() == [1, 0, 0, 1]
-    assert any(w.startswith("P9, P10: the movement model does not fit") for w in result.warnings)
+    assert result.verdict[-1].text.startswith("The speed changes at 2 stations")
+    chosen = run(moving(LEVELLING), confidence=0.999, acceleration=True)
+    assert any(w.startswith("P10: the movement model does not fit") for w in chosen.warnings)
 
 
 @pytest.mark.parametrize("missing", [{}, {0: [8]}, {2: [8]}])
