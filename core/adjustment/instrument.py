@@ -2,33 +2,79 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.sparse as sp
 
 from ..geodesy.frames import Geometry
-from ..network.arrays import Floats, Ints
-from ..network.errors import InputError, counted
+from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import InputError, counted, listing
 from ..network.language import tr
 from ..network.model import KIND_LABELS, LENGTHS, Kind, Network
-from ..network.units import ANGLE_UNITS, MGON, MM, PPM
+from ..network.units import ANGLE_UNITS, KM, MGON, MM, PPM
 from .diagnosis import row_problems
+from .equipment import read_instruments
 from .options import ModelOptions
 
-_KM = 1000.0
+REPETITIONS = "repetitions"
+"""The column that says how often a row is measured. Its sigma is that of the mean."""
 
 
 def with_sigmas(
-    network: Network, geometry: Geometry, options: ModelOptions
+    network: Network, geometry: Geometry, options: ModelOptions, planned: bool = False
 ) -> tuple[Network, list[str]]:
     """The network with a sigma in every row and the vectors' covariances as the options ask."""
-    network, warnings = _with_vector_factor(network, options), []
+    named = by_instruments(network, geometry, options, planned)
+    warnings = [] if planned else _instrument_warnings(network, named)
+    network = _with_vector_factor(named, options)
     missing = np.isnan(network.observations.sigma)
     if missing.any():
-        warnings = _warnings(network)
+        warnings += _warnings(network)
         modelled = modelled_sigmas(network, geometry, options)
         sigma = np.where(missing, modelled, network.observations.sigma)
         network = network.with_observations(sigma=sigma)
     return _with_antenna_centring(network, options), warnings
+
+
+def by_instruments(
+    network: Network, geometry: Geometry, options: ModelOptions, planned: bool
+) -> Network:
+    """The network with sigmas for the rows that lack one and name an instrument or are repeated.
+
+    A levelling line that is planned or names an instrument, and says nothing of its length, is
+    as long as it is on the map.
+    """
+    rows, instruments = network.observations, read_instruments(options.instruments)
+    sigma, named = rows.sigma.copy(), np.isin(rows.group, list(instruments))
+    unsaid = rows.of_kind(Kind.HEIGHT_DIFF) & np.isnan(rows.length) & np.isnan(rows.setups)
+    unsaid &= planned | named & np.isnan(sigma)
+    if unsaid.any():
+        drawn = np.maximum(_lengths(geometry, rows.at, rows.to), 1.0)
+        rows = replace(rows, length=np.where(unsaid, drawn, rows.length))
+    counts = repetitions(network, np.isnan(sigma))
+    models = [(rows.group == n, i.model(options, network.angles)) for n, i in instruments.items()]
+    for chosen, model in (*models, (counts > 1, options)):
+        wanted = np.flatnonzero(chosen & np.isnan(sigma))
+        if len(wanted):
+            part = replace(network, observations=rows.take(wanted))
+            sigma[wanted] = modelled_sigmas(part, geometry, model) / np.sqrt(counts[wanted])
+    return replace(network, observations=replace(rows, sigma=sigma))
+
+
+def repetitions(network: Network, wanted: Flags) -> Floats:
+    """How often each of the `wanted` rows is measured; 1 for the others."""
+    rows = network.observations
+    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
+    counts = np.where(wanted, np.nan_to_num(columns[0], nan=1.0) if columns else 1.0, 1.0)
+    wrong = ((counts < 1) | (counts % 1 != 0)) & (rows.component == 0)
+    if wrong.any():
+        raise InputError(
+            tr("Some repetitions are not whole numbers from 1."),
+            row_problems(network, wrong, tr("cannot be measured that often")),
+            tr("Correct them. To leave a row out, switch it off."),
+        )
+    return counts
 
 
 def modelled_sigmas(network: Network, geometry: Geometry, options: ModelOptions) -> Floats:
@@ -65,7 +111,7 @@ def _lengths(geometry: Geometry, at: Ints, to: Ints) -> Floats:
 def _levelling(network: Network, options: ModelOptions) -> Floats:
     """By length, else by set-ups. Where no line says anything, all count as one kilometre."""
     rows = network.observations
-    by_length = options.levelling_sigma * MM * np.sqrt(rows.length / _KM)
+    by_length = options.levelling_sigma * MM * np.sqrt(rows.length / KM)
     sigma = np.where(by_length > 0, by_length, options.setup_sigma * MM * np.sqrt(rows.setups))
     lines = rows.of_kind(Kind.HEIGHT_DIFF) & rows.enabled
     silent = lines & np.isnan(rows.sigma) & ~(sigma > 0)
@@ -92,6 +138,18 @@ def _warnings(network: Network) -> list[str]:
     if unmeasured.any():
         return [text, tr("No height difference has a length, so each is weighted as 1 km.")]
     return [text]
+
+
+def _instrument_warnings(before: Network, after: Network) -> list[str]:
+    """A measured group may bear an instrument's name by chance."""
+    rows = before.observations
+    given = rows.enabled & np.isnan(rows.sigma) & ~np.isnan(after.observations.sigma)
+    text = tr(
+        "The list of instruments (--instruments) or the repetitions gave the sigmas of these "
+        "groups: {names}. Check that they fit yours.",
+        names=listing(np.unique(rows.group[given])),
+    )
+    return [text] if given.any() else []
 
 
 def _with_vector_factor(network: Network, options: ModelOptions) -> Network:

@@ -99,6 +99,7 @@ def build_model(
 ) -> Model:
     """Check the network's shape, compute starting values and weigh the observations."""
     _check_values(network, planned)
+    options = _on_grid(network, options) if planned else options
     lines = lines_of(network) if is_trigonometric(network) else None
     active = _active(network, lines)
     network, warnings = with_datum(network, options.datum, active)
@@ -107,7 +108,7 @@ def build_model(
     placement = _placement(network, frame, active, lines, planned, progress)
     geometry = _geometry(frame, placement.state, lines, lines.length if lines else np.zeros(0))
     check_apart(network, geometry)
-    network, modelled = with_sigmas(without_plumb_lines(network), geometry, options)
+    network, modelled = with_sigmas(without_plumb_lines(network), geometry, options, planned)
     fanned = active & (frame.name == "flat" and lines is None)
     unknown = active & ~network.stations.fixed
     flagged = network.stations.datum & unknown
@@ -157,6 +158,12 @@ def _check_values(network: Network, planned: bool) -> None:
             row_problems(network, empty, tr("has no value")),
             tr("Fill them in or disable them. A plan without values is analysed by design."),
         )
+
+
+def _on_grid(network: Network, options: ModelOptions) -> ModelOptions:
+    """Grid or ground changes a plan's precision by parts in ten thousand, so it need not say."""
+    unsaid = options.observed is None and system(network.crs).kind == "projected"
+    return replace(options, observed="grid") if unsaid else options
 
 
 def _active(network: Network, lines: Lines | None) -> Flags:

@@ -7,6 +7,12 @@ from dataclasses import dataclass
 from ..network.options import Options, option
 
 SMALL_ANGLE = "mgon or ″"
+STANDARD = (
+    "GNSS: gnss mm=5 ppm=0.5 setup=15 minutes=60",
+    "Total station: plane angle=1 mm=2 ppm=2 setup=20 minutes=3",
+    "Total station 3D: space angle=1 mm=2 ppm=2 setup=20 minutes=3",
+    "Level: levelling mm=1 minutes=5 minutes_km=45",
+)
 _POSITIVE = (1e-6, 1e6)
 _NOT_NEGATIVE = (0, 1e6)
 
@@ -68,6 +74,13 @@ class ModelOptions(Options):
         "Refuse a network that has not settled after this many iterations.",
         limits=(1, 1000),
         section="Model",
+    )
+    instruments: tuple[str, ...] = option(
+        STANDARD,
+        "Instruments",
+        "Each as 'NAME: METHOD KEY=NUMBER …'. A row without a sigma whose group is such a name "
+        "takes its sigma from that instrument.",
+        section="Instrument",
     )
     direction_sigma: float | None = option(
         None,

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment import results as adjusted
+from ..adjustment.equipment import read_instruments
 from ..adjustment.estimator import Solution
 from ..adjustment.solving import solution_warnings
 from ..adjustment.tabulate import map_places, side_table, summary_values
 from ..design import advice, results, tabulate
 from ..design.field_list import field_list, hours
-from ..design.instruments import read_instruments
 from ..design.options import TargetOptions
 from ..design.plans import chosen_instrument, with_instruments
 from ..design.preanalysis import loose_findings, loose_stations, solve_plan

@@ -9,7 +9,6 @@ import numpy as np
 from ..adjustment.estimator import Solution
 from ..adjustment.tabulate import map_places
 from ..design import results
-from ..design.options import PlanOptions
 from ..design.preanalysis import solve_plan
 from ..design.simulation import read_movements, simulated
 from ..design.targets import detectable
@@ -21,11 +20,12 @@ from ..network.model import AXES, Network
 from ..network.options import option
 from ..network.progress import Progress, part, silent
 from ..network.tables import Finding, Result, Table, one_row
+from ..quality.options import LevelOptions
 from .analysis import Analysis
 
 
 @dataclass(frozen=True)
-class SimulateOptions(PlanOptions):
+class SimulateOptions(LevelOptions):
     """The model, the noise and the movements."""
 
     movements: tuple[str, ...] = option(

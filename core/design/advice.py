@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
+from ..adjustment.equipment import Instrument
 from ..adjustment.estimator import Solution
+from ..adjustment.options import ModelOptions
 from ..adjustment.weights import gather
 from ..network.arrays import Flags, Floats, Ints, ratio
 from ..network.model import Network, Observations
 from ..quality.statistics import UNCONTROLLED, vector_rows
 from . import lines
-from .instruments import Instrument
-from .options import PlanOptions
 from .plans import flat_points, in_sets, new_sights, rows_along
 from .preanalysis import solve_plan
 from .updates import products, unit_rows
@@ -39,7 +39,7 @@ def gains(
     solution: Solution,
     cofactors: Floats,
     instrument: Instrument,
-    options: PlanOptions,
+    options: ModelOptions,
 ) -> Gains:
     """Of one more measurement along each line between neighbours that the plan does not have."""
     sights, present = _neighbours(network, solution, instrument), network.observations

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment.diagnosis import ONE_SPOT, parts, station_problems
+from ..adjustment.equipment import Instrument
 from ..network.arrays import Flags, Floats, Ints, complete
 from ..network.errors import (
     CoincidentStationsError,
@@ -20,7 +21,6 @@ from ..network.errors import (
 from ..network.language import tr
 from ..network.model import Network
 from . import lines
-from .instruments import Instrument
 from .options import OptimiseOptions
 from .plans import chosen_instrument, flat_points, rows_along, with_instruments
 

@@ -11,9 +11,8 @@ from ..adjustment.estimator import Solution
 from ..network.arrays import Floats
 from ..network.errors import OptionError
 from ..network.language import tr
-from ..network.units import MM
+from ..network.units import KM, MM
 from .options import OptimiseOptions
-from .plans import KM
 
 C2_UNIT = MM**2 / KM
 _RADIUS = 3.0

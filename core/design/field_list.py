@@ -6,18 +6,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..adjustment.equipment import Instrument
+from ..adjustment.instrument import repetitions
 from ..network.arrays import Floats, Ints, Texts, number_groups
 from ..network.model import KIND_LABELS, Kind, Network
 from ..network.tables import Places, Table
-from .instruments import Instrument
 from .lines import lengths
-from .plans import flat_points, minutes_along, repetitions
+from .plans import flat_points, minutes_along
 from .results import FIELD_LIST
 
 
 def field_list(network: Network, instruments: Mapping[str, Instrument], places: Places) -> Table:
     """One row a sight, station by station and clockwise. `places` are the stations'."""
-    rows, points, counts = network.observations, flat_points(network), repetitions(network)
+    rows, points = network.observations, flat_points(network)
+    counts = repetitions(network, rows.enabled)
     used = np.flatnonzero(rows.enabled & ~rows.of_kind(Kind.CONTROL))
     keys = (rows.at, rows.to, rows.back, rows.set, rows.group, rows.epoch, counts)
     sight = number_groups(*(key[used] for key in keys), _turn(network, used))

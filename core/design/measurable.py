@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment.estimator import Solution
+from ..adjustment.instrument import REPETITIONS
 from ..network.arrays import Flags, Floats, Ints
 from ..network.language import tr
 from ..network.model import Kind, Network
@@ -18,7 +19,7 @@ from ..network.progress import Progress
 from . import lines
 from .candidates import Candidates
 from .options import OptimiseOptions
-from .plans import REPETITIONS, minutes_along
+from .plans import minutes_along
 from .preanalysis import solve_plan
 from .targets import Check, Measure, check_targets
 from .updates import Growing

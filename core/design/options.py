@@ -6,26 +6,12 @@ from dataclasses import dataclass
 
 from ..network.options import option
 from ..quality.options import LevelOptions
-from .instruments import STANDARD
 
 _POSITIVE = (1e-4, 1e6)
 
 
 @dataclass(frozen=True)
-class PlanOptions(LevelOptions):
-    """The model, and the instruments that a plan's rows may name."""
-
-    instruments: tuple[str, ...] = option(
-        STANDARD,
-        "Instruments",
-        "Each as 'NAME: METHOD KEY=NUMBER …'. A row without a sigma whose group is such a name "
-        "takes its sigma from that instrument.",
-        section="Instrument",
-    )
-
-
-@dataclass(frozen=True)
-class TargetOptions(PlanOptions):
+class TargetOptions(LevelOptions):
     """What a plan has to achieve, and with which instrument it may be extended."""
 
     instrument: str = option(

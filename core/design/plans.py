@@ -3,35 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
-from ..adjustment.diagnosis import ONE_SPOT, row_problems
-from ..adjustment.instrument import modelled_sigmas
+from ..adjustment.diagnosis import ONE_SPOT
+from ..adjustment.equipment import SURVEYS, Instrument, read_instruments
+from ..adjustment.instrument import by_instruments
 from ..adjustment.options import ModelOptions
 from ..geodesy.frames import EllipsoidFrame, Geometry
 from ..geodesy.systems import EarthSystem, system
 from ..network.arrays import Floats, Ints, complete
-from ..network.errors import InputError, OptionError, listing
+from ..network.errors import OptionError, listing
 from ..network.language import tr
 from ..network.model import Kind, Network, Observations
 from ..network.origins import Origins, Source
-from .instruments import SURVEYS, Instrument, read_instruments
+from ..network.units import KM
 from .lines import among, distinct, lengths, observed
-from .options import PlanOptions, TargetOptions
-
-REPETITIONS = "repetitions"
-"""The column that says how often a row is measured. Its sigma is that of the mean."""
-KM = 1000.0
-
-Chosen = TypeVar("Chosen", bound=ModelOptions)
-
-
-def on_grid(network: Network, options: Chosen) -> Chosen:
-    """Grid or ground changes a plan's precision by parts in ten thousand, so it need not say."""
-    unsaid = options.observed is None and system(network.crs).kind == "projected"
-    return replace(options, observed="grid") if unsaid else options
+from .options import TargetOptions
 
 
 def flat_points(network: Network) -> Floats:
@@ -45,38 +33,9 @@ def flat_points(network: Network) -> Floats:
     return points
 
 
-def repetitions(network: Network) -> Floats:
-    rows = network.observations
-    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
-    counts = np.nan_to_num(columns[0], nan=1.0) if columns else np.ones(len(rows))
-    wrong = ((counts < 1) | (counts % 1 != 0)) & (rows.component == 0)
-    if wrong.any():
-        raise InputError(
-            tr("Some repetitions are not whole numbers from 1."),
-            row_problems(network, wrong, tr("cannot be measured that often")),
-            tr("Correct them. To leave a row out, switch it off."),
-        )
-    return counts
-
-
-def with_instruments(network: Network, options: PlanOptions) -> Network:
-    """The plan with sigmas for the rows that lack one and name an instrument or are repeated.
-
-    A levelling line that says nothing of its length is as long as it is on the map.
-    """
-    rows, points, counts = network.observations, flat_points(network), repetitions(network)
-    unsaid = rows.of_kind(Kind.HEIGHT_DIFF) & np.isnan(rows.length) & np.isnan(rows.setups)
-    drawn = np.maximum(lengths(points, np.c_[rows.at, rows.to]), 1.0)
-    rows = replace(rows, length=np.where(unsaid, drawn, rows.length))
-    sigma, instruments = rows.sigma.copy(), read_instruments(options.instruments)
-    models = [(rows.group == n, i.model(options, network.angles)) for n, i in instruments.items()]
-    for chosen, model in (*models, (counts > 1, options)):
-        wanted = np.flatnonzero(chosen & np.isnan(sigma))
-        if len(wanted):
-            part = replace(network, observations=rows.take(wanted))
-            single = modelled_sigmas(part, Geometry(points), model)
-            sigma[wanted] = single / np.sqrt(counts[wanted])
-    return replace(network, observations=replace(rows, sigma=sigma))
+def with_instruments(network: Network, options: ModelOptions) -> Network:
+    """The plan with the sigmas that its instruments give, so that it no longer needs their list."""
+    return by_instruments(network, Geometry(flat_points(network)), options, planned=True)
 
 
 def rows_along(sights: Ints, instrument: Instrument) -> Observations:

@@ -13,6 +13,7 @@ from ..adjustment.estimator import Solution
 from ..adjustment.linear import linearise
 from ..adjustment.model import build_model
 from ..adjustment.normals import Normals
+from ..adjustment.options import ModelOptions
 from ..adjustment.solving import solve_network
 from ..network.arrays import Flags, Floats
 from ..network.errors import NirengiError, listing
@@ -20,15 +21,13 @@ from ..network.language import tr
 from ..network.model import Network
 from ..network.progress import Progress, silent
 from ..network.tables import Finding
-from .options import PlanOptions, TargetOptions
-from .plans import on_grid, with_instruments
+from .options import TargetOptions
 from .targets import Check, check_targets, findings
 
 
-def solve_plan(network: Network, options: PlanOptions, progress: Progress = silent) -> Solution:
+def solve_plan(network: Network, options: ModelOptions, progress: Progress = silent) -> Solution:
     """The plan's a priori solution. Values that the network may have are not used."""
-    plan = with_instruments(network, options)
-    return solve_network(plan, on_grid(network, options), progress, planned=True)
+    return solve_network(network, options, progress, planned=True)
 
 
 def loose_stations(network: Network, solution: Solution) -> Flags:
@@ -86,7 +85,7 @@ class Draft:
         network = self.network.with_stations(coordinates=places)
         if self.solution is not None and not self.loose[station]:
             with suppress(NirengiError):  # The full analysis below says what is wrong.
-                solution = _resolved(self.solution, with_instruments(network, self.options))
+                solution = _resolved(self.solution, network)
                 return self._solved(network, self.options, solution)
         return Draft.of(network, self.options)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..adjustment import tabulate
+from ..adjustment.equipment import Instrument
 from ..adjustment.estimator import Solution
 from ..adjustment.model import Model
 from ..adjustment.precision import ellipses, root
@@ -18,7 +19,6 @@ from ..quality.statistics import RowStatistics
 from . import lines, results
 from .advice import Gains
 from .candidates import Candidates
-from .instruments import Instrument
 from .options import TargetOptions
 from .plans import flat_points, minutes_along
 from .second_order import Fit, Step

@@ -18,10 +18,11 @@ from ..network.language import tr
 from ..network.model import Kind
 from ..network.tables import Finding
 from ..network.units import MM, PPM
+from ..quality.options import LevelOptions
 from ..quality.robustness.options import RobustnessOptions
 from ..quality.robustness.study import study
 from .lines import lengths
-from .options import PlanOptions, TargetOptions
+from .options import TargetOptions
 
 REDUNDANCY_LIMITS = (0.1, 0.3, 0.5)
 """Between the classes in which lines are drawn."""
@@ -142,7 +143,7 @@ def unchecked(checks: Iterable[Check], options: TargetOptions) -> list[str]:
     ]
 
 
-def detectable(solution: Solution, options: PlanOptions) -> Floats:
+def detectable(solution: Solution, options: LevelOptions) -> Floats:
     """Metres that each station must move in its weakest direction, between two such surveys,
     for its test at the confidence level to find it with the chosen power.
     """

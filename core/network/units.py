@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 MM = 1e-3
+KM = 1000.0
 PPM = 1e-6
 GON = math.pi / 200
 DEGREE = math.pi / 180

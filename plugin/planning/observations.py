@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ...core.design.instruments import Instrument
+from ...core.adjustment.equipment import Instrument
 from ...core.design.plans import in_sets, rows_along
 from ...core.formats.fields import OBSERVATION_FIELDS
 from ...core.network.arrays import Flags, Ints

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from nirengi.core.adjustment.equipment import read_instruments
+from nirengi.core.adjustment.options import STANDARD
 from nirengi.core.design import lines
-from nirengi.core.design.instruments import STANDARD, read_instruments
 from nirengi.core.formats.raw import InputOptions
 from nirengi.plugin.examples import EXAMPLES
 from nirengi.plugin.printing.composing import compose

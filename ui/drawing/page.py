@@ -7,7 +7,8 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
-from ...core.design.instruments import STANDARD, Instrument, read_instruments
+from ...core.adjustment.equipment import Instrument, read_instruments
+from ...core.adjustment.options import STANDARD
 from ...core.network.errors import NirengiError
 from ...core.network.language import tr
 from ...core.report.csv_report import table_csv

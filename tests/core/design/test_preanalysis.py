@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from nirengi.core.adjustment.equipment import read_instruments
+from nirengi.core.adjustment.options import STANDARD
 from nirengi.core.analyses.design import DesignOptions, design
 from nirengi.core.design import lines
-from nirengi.core.design.instruments import STANDARD, read_instruments
 from nirengi.core.design.plans import rows_along
 from nirengi.core.design.preanalysis import Draft
 from nirengi.core.design.terrain import Terrain, clearances

@@ -9,11 +9,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..adjustment.options import ModelOptions
 from ..network.errors import OptionError, Problem, listing
 from ..network.language import tr
 from ..network.model import Kind
 from ..network.units import ANGLE_UNITS, MGON
+from .options import ModelOptions
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,6 @@ FIGURES = {
     "minutes": tr("Minutes a line"),
     "minutes_km": tr("Minutes a km"),
 }
-STANDARD = (
-    "GNSS: gnss mm=5 ppm=0.5 setup=15 minutes=60",
-    "Total station: plane angle=1 mm=2 ppm=2 setup=20 minutes=3",
-    "Total station 3D: space angle=1 mm=2 ppm=2 setup=20 minutes=3",
-    "Level: levelling mm=1 minutes=5 minutes_km=45",
-)
 
 
 @dataclass(frozen=True)
