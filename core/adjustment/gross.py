@@ -13,7 +13,7 @@ from typing import Callable
 import numpy as np
 
 from ..network.arrays import Flags, Floats, complete, ratio
-from ..network.errors import CancelledError, ConvergenceError, NirengiError, listing
+from ..network.errors import CancelledError, ConvergenceError, NirengiError, Problem, listing
 from ..network.language import tr
 from ..network.model import ANGULAR, LENGTHS, Kind, Network
 from ..network.progress import Progress
@@ -32,6 +32,21 @@ _SIGMAS = 30
 _MOST_CONTROL = 300
 _SMALL, _FEW = 200, 20
 """Stations in a network that is cheap to try again, and around one blunder."""
+
+
+class BlunderError(ConvergenceError):
+    """Carries the `rows` of the input that miss grossly, as flags."""
+
+    def __init__(self, problems: list[Problem], rows: Flags) -> None:
+        super().__init__(
+            tr("Some observations miss grossly, and without them the rest fit."),
+            problems,
+            tr(
+                "Check their values and station names, and correct or disable them. If they are "
+                "right, give rough coordinates."
+            ),
+        )
+        self.rows = rows
 
 
 def gross_rows(model: Model, point: Linearised) -> Flags:
@@ -163,21 +178,13 @@ def _blunders(
     if rest is None or not fits(rest) or (rest.model.active != model.active).any():
         return None
     misses = rest.residuals
+    wrong &= (np.abs(misses) > 0)[: len(rows)]
     problems = [
         problem
-        for row in np.flatnonzero(wrong & (np.abs(misses) > 0)[: len(rows)]).tolist()
+        for row in np.flatnonzero(wrong).tolist()
         for problem in row_problems(network, np.array([row]), _miss(network, row, misses[row]))
     ]
-    if not problems:
-        return None
-    return ConvergenceError(
-        tr("Some observations miss grossly, and without them the rest fit."),
-        problems,
-        tr(
-            "Check their values and station names, and correct or disable them. If they are "
-            "right, give rough coordinates."
-        ),
-    )
+    return BlunderError(problems, wrong) if problems else None
 
 
 def _miss(network: Network, row: int, residual: float) -> str:

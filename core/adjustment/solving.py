@@ -16,7 +16,7 @@ from .conventions import check_against_given, check_by_adjusting
 from .diagnosis import LooseError
 from .equations import determines, ends
 from .estimator import Solution, estimate
-from .gross import cause, fits, restarted, starts_badly, with_warning
+from .gross import BlunderError, cause, fits, restarted, starts_badly, with_warning
 from .model import Model, build_model
 from .options import ModelOptions
 from .parameters import Terms
@@ -34,14 +34,17 @@ def solve_network(
     progress: Progress = silent,
     planned: bool = False,
     terms: Terms | None = None,
+    rejectable: Flags | bool = False,
 ) -> Solution:
     """Adjust `network`, or with `planned` only linearise it at its given coordinates.
 
     Undetermined stations raise a LooseError, or are listed and left out where that is asked for.
+    A gross blunder that the adjustment survives is a warning, but a BlunderError if it is among
+    the `rejectable` rows, so that the caller can go on without it.
     """
     while True:
         try:
-            return _checked(network, options, progress, planned, terms)
+            return _checked(network, options, progress, planned, terms, rejectable)
         except LooseError as error:
             smaller = _without(network, error.loose)
             left = smaller.observations.enabled.sum()
@@ -58,7 +61,12 @@ def solution_warnings(solution: Solution) -> tuple[str, ...]:
 
 
 def _checked(
-    network: Network, options: ModelOptions, progress: Progress, planned: bool, terms: Terms | None
+    network: Network,
+    options: ModelOptions,
+    progress: Progress,
+    planned: bool,
+    terms: Terms | None,
+    rejectable: Flags | bool,
 ) -> Solution:
     progress(0, tr("Preparing the network"))
     model = build_model(network, options, part(progress, 0, 0.15), planned, terms)
@@ -66,13 +74,19 @@ def _checked(
         solution = estimate(model, part(progress, 0.15, 0.7))
     else:
         check_against_given(model)
-        solution = _fitted(network, model, terms, part(progress, 0.15, 0.7))
+        solution = _fitted(network, model, terms, rejectable, part(progress, 0.15, 0.7))
     solution = replace(solution, normals=replace(solution.normals, progress=part(progress, 0.7, 1)))
     _check_sigmas(solution)
     return solution
 
 
-def _fitted(network: Network, model: Model, terms: Terms | None, progress: Progress) -> Solution:
+def _fitted(
+    network: Network,
+    model: Model,
+    terms: Terms | None,
+    rejectable: Flags | bool,
+    progress: Progress,
+) -> Solution:
     """Adjust. Where that fails or misses grossly, look for the cause, and mend a bad start."""
     quiet = part(progress, 1, 1)
 
@@ -97,6 +111,8 @@ def _fitted(network: Network, model: Model, terms: Terms | None, progress: Progr
         return solution
     mended = restarted(network, model, build, quiet)
     found = None if mended else cause(network, model, build, quiet)
+    if isinstance(found, BlunderError) and (found.rows & rejectable).any():
+        raise found
     return mended or (with_warning(solution, _in_a_line(found)) if found else solution)
 
 

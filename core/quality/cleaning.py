@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..adjustment.estimator import Solution
+from ..adjustment.gross import BlunderError
 from ..adjustment.parameters import Terms
 from ..adjustment.solving import solve_network
 from ..network.arrays import Flags, Ints
-from ..network.errors import CancelledError, NirengiError, OptionError, listing
+from ..network.errors import CancelledError, ConvergenceError, NirengiError, OptionError, listing
 from ..network.language import tr
 from ..network.model import KIND_NAMES, Kind, Network
 from ..network.progress import Progress, part, silent
 from .control import MOST_CONTROL, ControlTests, control_count, control_tests
 from .downdates import using
+from .gross_errors import rejectable, to_blame
 from .naming import named_rows
 from .options import SearchOptions
 from .outliers import Outlier, left_out
@@ -47,39 +50,98 @@ class Cleaned:
     warnings: tuple[str, ...] = ()
 
 
+class _FreeRows(NamedTuple):
+    """What the search in the free datum rejected, only set aside, and could check at all."""
+
+    gone: Flags
+    aside: Flags
+    checked: Flags
+
+
 def clean(
     network: Network,
     options: SearchOptions,
     progress: Progress = silent,
     terms: Terms | None = None,
     hints: Ints = _NONE,
+    without_gross: bool = False,
 ) -> Cleaned:
     """Adjust `network`. With `options.snoop` reject its outliers, else only flag them.
 
     `hints` are rows to take out before the search starts, the worst first. They are offered back.
+    `without_gross` rejects the blunders that derail least squares, as a search always does.
     """
-    job = _Job(network, options, terms, hints)
-    if not options.snoop:
-        return job.flagged(progress)
-    if not _has_control(network, options):
-        solution = solve_network(network, options, part(progress, 0, 0.4), terms=terms)
-        return job.finished(job.searched(solution, "", part(progress, 0.4, 1)))
-    return job.with_control(progress)
+    rows = network.observations
+    allowed = rejectable(network, options, options.snoop or without_gross)
+    gross = np.zeros(len(rows), bool)
+    while True:
+        rest = network.with_observations(enabled=rows.enabled & ~gross) if gross.any() else network
+        try:
+            cleaned = _Job(rest, options, terms, hints, allowed & ~gross).cleaned(progress)
+        except ConvergenceError as error:
+            more = to_blame(network, options, error) & allowed & ~gross
+            if not more.any():
+                raise
+            gross |= more
+            continue
+        cleaned, good = _with_gross(cleaned, gross, options)
+        good = good[: len(rows)] & ~rejectable(network, options, False)
+        if not good.any():
+            return cleaned
+        gross, allowed = gross & ~good, allowed & ~good
+
+
+def _with_gross(cleaned: Cleaned, gross: Flags, options: SearchOptions) -> tuple[Cleaned, Flags]:
+    """Enter the rows that left before all else. Also gives those of them that pass after all.
+
+    Such a row cannot stay in, so where it has twins it is rejected and they are suspect.
+    """
+    gross = _padded(gross, len(cleaned.rejected))
+    found = left_out(
+        cleaned.solution, cleaned.values, gross & np.isfinite(cleaned.solution.residuals)
+    )
+    suspect, good, steps = cleaned.suspect.copy(), np.zeros_like(gross), []
+    for outlier in found:
+        own = int(outlier.rows.searchsorted(outlier.lead))
+        steps.append(Step.of(tr("gross error"), outlier.lead, outlier.values, own, options))
+        suspect[outlier.twins] = True
+        good[outlier.rows] = outlier.values.quotients(replace(options, test="baarda")).max() <= 1
+    outliers, steps = [*found, *cleaned.outliers], [*steps, *cleaned.steps]
+    rejected = cleaned.rejected | gross
+    return replace(
+        cleaned, rejected=rejected, suspect=suspect, outliers=outliers, steps=steps
+    ), good
 
 
 class _Job:
-    """The stages of one cleaning. Rows are kept as indexes, since weighted control adds rows."""
+    """The stages of one cleaning. Rows are kept as indexes, since weighted control adds rows.
+
+    A gross blunder among the `rejectable` rows ends it with a BlunderError.
+    """
 
     def __init__(
-        self, network: Network, options: SearchOptions, terms: Terms | None, hints: Ints
+        self,
+        network: Network,
+        options: SearchOptions,
+        terms: Terms | None,
+        hints: Ints,
+        rejectable: Flags,
     ) -> None:
         self.network, self.options, self.terms, self.hints = network, options, terms, hints
+        self.rejectable = rejectable
         self.steps: list[Step] = []
         self.warnings: list[str] = []
 
+    def cleaned(self, progress: Progress) -> Cleaned:
+        if not self.options.snoop:
+            return self.flagged(progress)
+        if _has_control(self.network, self.options):
+            return self.with_control(progress)
+        solution = self._solve(self.network, part(progress, 0, 0.4))
+        return self.finished(self.searched(solution, "", part(progress, 0.4, 1)))
+
     def flagged(self, progress: Progress) -> Cleaned:
-        solution = solve_network(self.network, self.options, progress, terms=self.terms)
-        search = self._started(solution, "", part(progress, 1, 1))
+        search = self._started(self._solve(self.network, progress), "", part(progress, 1, 1))
         suspect = search.values.quotients(self.options) > 1
         warnings = self._needed(search.solution)
         found = search.outliers
@@ -109,46 +171,58 @@ class _Job:
                     "it. Bad control can make good observations look bad."
                 )
             )
-            solution = solve_network(self.network, self.options, silent, terms=self.terms)
+            solution = self._solve(self.network, part(progress, 0.25, 0.25))
             search = self.searched(solution, tr("with control"), part(progress, 0.25, 0.9))
             return self.finished(search, control_tests(search.solution, self.options))
         first = self.searched(free, tr("free datum"), part(progress, 0.25, 0.6), outcome_only=True)
         gone = self._rejected(first, first.outliers)
         network = self.network.with_observations(enabled=self.network.observations.enabled & ~gone)
-        solution = solve_network(network, self.options, part(progress, 0.6, 0.8), terms=self.terms)
-        return self._after_free(solution, first, gone, part(progress, 0.8, 1))
+        # What passed in the free datum and now misses grossly shows that the control is wrong.
+        checked = first.values.controlled | first.out
+        self.rejectable = self.rejectable & ~checked
+        solution = self._solve(network, part(progress, 0.6, 0.8))
+        count = len(solution.residuals)
+        free_rows = _FreeRows(*(_padded(f, count) for f in (gone, first.out & ~gone, checked)))
+        return self._after_free(solution, free_rows, part(progress, 0.8, 1))
 
-    def _after_free(
-        self, solution: Solution, first: Search, gone: Flags, progress: Progress
-    ) -> Cleaned:
+    def _after_free(self, solution: Solution, free: _FreeRows, progress: Progress) -> Cleaned:
         """Test the control. Unless it is to blame, search on with the redundancy that it adds."""
-        rows = solution.model.network.observations
-        is_control = rows.of_kind(Kind.CONTROL)
-        aside, gone = _padded(first.out & ~gone, len(rows)), _padded(gone, len(rows))
-        checked = _padded(first.values.controlled | first.out, len(rows))
         search = self._started(solution, tr("with control"), progress)
-        search.take_out(np.flatnonzero(aside))
+        search.take_out(np.flatnonzero(free.aside))
         control = control_tests(search.solution, self.options, part(progress, 0, 0))
-        quotients = search.values.quotients(self.options) * ~checked
+        quotients = search.values.quotients(self.options) * ~free.checked
         blame = 0.0 if control is None else (control.quotient * control.fixed).max()
         if blame > max(1, quotients.max() * 1.001):
             self.steps += search.steps
-            found = self.finished(search, control, gone)
+            found = self.finished(search, control, free.gone)
             return replace(found, suspect=found.suspect | (quotients > 1))
         before = search.out
-        if aside.any():
+        if free.aside.any():
             search = self._started(solution, tr("with control"), progress)
-        search.run(_flags(self._named(solution, self.options.reject), len(rows)))
+        search.run(_flags(self._named(solution, self.options.reject), len(before)))
         self.steps += search.steps
-        if control is not None and ((search.out != before) & ~is_control).any():
-            tested = using(search.solution, rows.enabled & ~(search.out & ~is_control))
-            again = control_tests(tested, self.options, part(progress, 1, 1)) or control
+        return self._judged(search, search.out != before, control, free, part(progress, 1, 1))
+
+    def _judged(
+        self,
+        search: Search,
+        changed: Flags,
+        control: ControlTests | None,
+        free: _FreeRows,
+        progress: Progress,
+    ) -> Cleaned:
+        """Share the blame between the control and the rows that its search has `changed`."""
+        rows = search.solution.model.network.observations
+        is_control = rows.of_kind(Kind.CONTROL)
+        if control is not None and (changed & ~is_control).any():
+            tested = using(search.solution, rows.enabled | search.out & is_control)
+            again = control_tests(tested, self.options, progress) or control
             if (control.failed & control.fixed & (again.size < control.size)).any():
                 # Only that observation tested the station, so either of them may be wrong.
-                return self.finished(search, control, gone, ~is_control)
+                return self.finished(search, control, free.gone, ~is_control)
             control = again
         doubted = control is None or bool(control.failed.any())
-        return self.finished(search, control, gone, checked & doubted)
+        return self.finished(search, control, free.gone, free.checked & doubted)
 
     def finished(
         self,
@@ -169,6 +243,9 @@ class _Job:
         values = search.values if solution is search.solution else RowStatistics.of(solution)
         warnings = (*self.warnings, *self._needed(solution), *_cautions(solution, rejected))
         return Cleaned(solution, values, rejected, suspect, outliers, self.steps, control, warnings)
+
+    def _solve(self, network: Network, progress: Progress) -> Solution:
+        return solve_network(network, self.options, progress, False, self.terms, self.rejectable)
 
     def _started(self, solution: Solution, stage: str, progress: Progress) -> Search:
         search = Search(solution, self.options, stage or tr("whole network"), progress)
@@ -228,7 +305,7 @@ class _Job:
     def _free(self, progress: Progress) -> Solution | None:
         """What only the control determines is left out here, and searched with the control."""
         options = replace(self.options, datum="free", drop_weak=True)
-        return _solved(self.network, options, self.terms, progress)
+        return _solved(self.network, options, self.terms, progress, self.rejectable)
 
     def _needed(self, solution: Solution) -> tuple[str, ...]:
         network, rows = solution.model.network, self._named(solution, self.options.reject)
@@ -260,19 +337,25 @@ def _has_control(network: Network, options: SearchOptions) -> bool:
 
 
 def _solved(
-    network: Network, options: SearchOptions, terms: Terms | None, progress: Progress
+    network: Network,
+    options: SearchOptions,
+    terms: Terms | None,
+    progress: Progress,
+    rejectable: Flags | bool = False,
 ) -> Solution | None:
     """None where it cannot be adjusted. A parameter that a free network leaves open, such as its
     only scale, changes no residual and is dropped.
     """
     for each in _fewer(terms):
         try:
-            return solve_network(network, options, progress, terms=each)
+            return solve_network(network, options, progress, False, each, rejectable)
         except CancelledError:
             raise
         except OptionError:
             continue
-        except NirengiError:
+        except NirengiError as error:
+            if isinstance(error, BlunderError) and (error.rows & rejectable).any():
+                raise
             break
     return None
 

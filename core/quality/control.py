@@ -62,30 +62,38 @@ def control_tests(
         return None
     at, axis, changes = _hypotheses(solution)
     matrix, loads, scale = _normal_equations(solution, changes, progress)
-    station = np.unique(at)
-    own, count = [np.flatnonzero(at == each) for each in station], len(station)
-    (square, critical), (size, group) = np.zeros((2, count)), np.zeros((2, count), int)
-    fixed, offset = np.any(solution.model.held[station], 1), np.full((count, 3), np.nan)
-    tests = ControlTests(station, fixed, square, size, critical, offset, group)
-    vtpv, dof, left = solution.vtpv, solution.dof, np.arange(count)
+    tests = _untested(solution, np.unique(at))
+    own = [np.flatnonzero(at == each) for each in tests.station]
+    vtpv, dof, left = solution.vtpv, solution.dof, np.arange(len(own))
     while len(left):
         progress(1, tr("Testing the control stations"))
-        limits = critical_squares(options, vtpv, dof, solution.observation_count)
         for k in left.tolist():
-            square[k], size[k], bias = _gain(matrix, loads, own[k])
-            critical[k], offset[k, axis[own[k]]] = limits[size[k]], -bias / scale[own[k]]
-        worst = left[tests.quotient[left].argmax()]
+            tests.square[k], tests.size[k], bias = _gain(matrix, loads, own[k])
+            tests.offset[k, axis[own[k]]] = -bias / scale[own[k]]
+        limits = critical_squares(options, vtpv, dof, solution.observation_count)
+        tests.critical[left] = limits[tests.size[left]]
+        worst = int(left[tests.quotient[left].argmax()])
         if not tests.failed[worst]:
             break
         matrix, loads = _let_go(matrix, loads, own[worst])
-        vtpv, dof = max(vtpv - square[worst], 0), dof - int(size[worst])
-        # Another station that would explain the same misfit about as well is as suspect.
-        margin = _AS_WELL * (1 if options.test == "baarda" else vtpv / max(dof, 1))
-        near = left[tests.failed[left] & (square[left] >= square[worst] * (1 - 1e-4) - margin)]
-        alike = [k for k in near if _gain(matrix, loads, own[k])[0] < square[k] / 4]
-        group[alike] = group.max() + 1 if len(alike) > 1 else 0
+        vtpv, dof = max(vtpv - tests.square[worst], 0), dof - int(tests.size[worst])
+        near = _as_bad(tests, left, worst, 1 if options.test == "baarda" else vtpv / max(dof, 1))
+        alike = [k for k in near if _gain(matrix, loads, own[k])[0] < tests.square[k] / 4]
+        tests.group[alike] = tests.group.max() + 1 if len(alike) > 1 else 0
         left = np.setdiff1d(left, [worst, *alike])
     return tests
+
+
+def _untested(solution: Solution, station: Ints) -> ControlTests:
+    count, fixed = len(station), np.any(solution.model.held[station], 1)
+    (square, critical), (size, group) = np.zeros((2, count)), np.zeros((2, count), int)
+    return ControlTests(station, fixed, square, size, critical, np.full((count, 3), np.nan), group)
+
+
+def _as_bad(tests: ControlTests, left: Ints, worst: int, variance: float) -> Ints:
+    """Of the stations `left`, those that would explain as much misfit as the `worst`, or nearly."""
+    least = tests.square[worst] * (1 - 1e-4) - _AS_WELL * variance
+    return left[tests.failed[left] & (tests.square[left] >= least)]
 
 
 def _gain(matrix: Floats, loads: Floats, own: Ints) -> tuple[float, int, Floats]:

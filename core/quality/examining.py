@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -82,6 +83,8 @@ def examine(network: Network, options: QualityOptions, progress: Progress = sile
         rejected = rejected & (fit.factors < NO_WEIGHT)
     if fit is not None and not fit.settled:
         warnings.append(tr("The robust weights were still changing after the last round."))
+    if options.robust == "l1" and not options.snoop:
+        warnings += _l1_warnings(solution.model.network, options)
     suspect, notes = cleaned.suspect | cleaned.rejected & ~rejected, (*cleaned.warnings, *warnings)
     return Examined(
         options, solution, cleaned, rejected, suspect, fit, components, extras, detailed, notes
@@ -92,7 +95,8 @@ def _robustly(
     network: Network, options: QualityOptions, terms: Terms | None, progress: Progress
 ) -> tuple[Solution, Cleaned, RobustFit]:
     """What the estimator leaves large residuals on is tested against least squares without it."""
-    plain = clean(network, replace(options, snoop=False), part(progress, 0, 0.2), terms)
+    unsearched = replace(options, snoop=False)
+    plain = clean(network, unsearched, part(progress, 0, 0.2), terms, without_gross=True)
     start = plain.solution
     kept = named_rows(start.model.network, options.keep, len(network.observations))
     fit = robust_fit(start, options, kept, part(progress, 0.2, 0.7))
@@ -103,6 +107,20 @@ def _robustly(
         return cleaned.solution, cleaned, fit
     rest = using(start, start.model.network.observations.enabled & ~cleaned.rejected)
     return _Robust(rest.model, fit.point, rest.normals, fit.iterations, rest), cleaned, fit
+
+
+def _l1_warnings(network: Network, options: QualityOptions) -> Iterator[str]:
+    used = network.observations.enabled
+    if network.observations.correlation[used][:, used].count_nonzero():
+        yield tr(
+            "The L1 coordinates ignore the correlations between observations. The other robust "
+            "estimators use them."
+        )
+    if options.keep:
+        yield tr(
+            "L1 has no weights to restore: in its coordinates a restored observation counts no "
+            "more than any other outlier."
+        )
 
 
 def _as_weighted(options: QualityOptions) -> QualityOptions:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from scipy.special import fdtri
 
 from ..adjustment.estimator import Solution
 from ..adjustment.parameters import Terms
-from ..adjustment.solving import solve_network
 from ..geodesy.frames import EARTH_RADIUS
 from ..network.arrays import Flags, Floats, ratio
 from ..network.errors import OptionError, listing
@@ -20,6 +19,7 @@ from ..network.language import tr
 from ..network.model import ANGULAR, LENGTHS, Kind, Network
 from ..network.progress import Progress, silent
 from ..network.tables import Table
+from .cleaning import clean
 from .options import QualityOptions
 from .results import PARAMETERS
 from .variance_model import sparse_columns
@@ -139,7 +139,8 @@ def _refraction(network: Network, options: QualityOptions, progress: Progress) -
             tr("There is no zenith angle to estimate refraction from."),
             remedy=tr("Leave the refraction coefficient out."),
         )
-    solution = solve_network(network, options, progress)
+    searching, plain = bool(options.snoop or options.robust), replace(options, snoop=False)
+    solution = clean(network, plain, progress, without_gross=searching).solution
     geometry = solution.model.geometry(solution.point.state, solution.point.parameters)
     bending, names = np.zeros(len(rows)), rows.group_names()
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from ..adjustment.estimator import Solution
 from ..network.arrays import Flags, Floats, Ints, ratio
 from ..network.progress import Progress, silent
-from .reliability import INSEPARABLE, correlations, in_blocks, influence
+from .reliability import INSEPARABLE, anchored_effects, correlations, in_blocks, influence
 from .statistics import UNCONTROLLED, RowStatistics, observation_numbers
 
 
@@ -75,20 +75,21 @@ def _offered(
 ) -> Iterator[Outlier]:
     """`to_w` turns a change of the unknowns into changes of the other rows' test values."""
     misfit, design, covariance = _unforeseen(solution, rows)
-    spread = solution.normals.solve(design.T.toarray())
-    covariance, spread = covariance + design @ spread, spread.T.copy()
+    spread, used = anchored_effects(solution, design), np.unique(design.indices)
+    covariance = covariance + design[:, used] @ spread[:, used].T
     for number in np.unique(numbers[rows]):
         own = np.flatnonzero(numbers[rows] == number)
         matrix = np.linalg.inv(covariance[np.ix_(own, own)])
         single = values.returning(misfit[own], matrix)
-        lead = np.abs(single.w).argmax()
-        pull = np.abs(to_w @ (matrix[lead] / np.sqrt(matrix[lead, lead]) @ spread[own]))
+        lead, effects = np.abs(single.w).argmax(), spread[own[0] : own[-1] + 1]
+        pull = np.abs(to_w @ (matrix[lead] / np.sqrt(matrix[lead, lead]) @ effects))
         near = np.flatnonzero(pull >= min(pull.max() / 3, 1))
-        pulls = to_w[near] @ spread[own].T
+        nearby = to_w[near]
+        pulls = np.column_stack([nearby @ effect for effect in effects])
         regained = (pulls @ matrix * pulls).sum(1)
         kept = np.isfinite(values.cofactor[near])
         rho = pull[near] / np.sqrt(np.where(kept | (regained > 1), kept + regained, np.nan))
-        moved = -single.weighted @ spread[own]
+        moved = solution.normals.datum.transform(-single.weighted @ effects)
         yield replace(_outlier(solution, rows[own], single, moved, near, rho), sizes=-misfit[own])
 
 

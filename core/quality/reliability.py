@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..adjustment.estimator import Solution
 from ..network.arrays import Floats, Ints
@@ -49,7 +50,14 @@ def in_blocks(solution: Solution, rows: Ints, progress: Progress = silent) -> It
 def influence(solution: Solution, rows: Ints) -> Floats:
     """Q·Aᵀ·P·e: what an error of 1 in each of `rows` does to the unknowns, a column each."""
     loads = solution.model.weights.matrix[rows] @ solution.design
-    return solution.normals.solve(loads.T.toarray())
+    return solution.normals.solve(loads.T.toarray(order="C"))
+
+
+def anchored_effects(solution: Solution, loads: sp.csr_matrix) -> Floats:
+    """Q times each row of `loads`, a row each, under the solver's own minimal constraints. That
+    saves time where only residuals matter; `datum.transform` turns one into shifts.
+    """
+    return solution.normals.factor.solve(loads.T.toarray(order="C")).T.copy()
 
 
 def shift_blocks(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .outliers import Outlier, left_out
 from .statistics import RowStatistics, observation_numbers
 
 _UNSOLVABLE = (WeakStationError, DatumError, OptionError, ConvergenceError)
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Step:
     quotient: float
     vtpv: float
     dof: int
+
+    @classmethod
+    def of(
+        cls, stage: str, row: int, values: RowStatistics, own: int, options: SearchOptions
+    ) -> Step:
+        """`row` leaves. It is at `own` in `values`."""
+        value, quotient = values.values(options.test)[own], values.quotients(options)[own]
+        critical = critical_value(options, values.count, values.dof)
+        return cls(stage, row, False, value, critical, quotient, values.vtpv, values.dof)
 
 
 class Search:
@@ -65,7 +75,7 @@ class Search:
             priority[rows] = np.arange(len(rows), 0, -1)
             state, out, done = Downdates(self.solution, self.values, priority), self.out.copy(), 0
             while done < len(rows) and (not done or state.serves(rows[done])):
-                state.prepare(int(rows[done]), priority)
+                state.prepare(int(rows[done]), priority[state.watched])
                 self._remove(state, int(rows[done]), out, stage)
                 priority[rows[done]] = 0
                 done += 1
@@ -82,7 +92,7 @@ class Search:
         while True:
             while (quotients := self._quotients(self.values)).max() > 1:
                 state = Downdates(self.solution, self.values, quotients)
-                out, ended = self._sweep(state, quotients)
+                out, ended = self._sweep(state)
                 decided = ended and not (self.out & ~self._settled).any()
                 if outcome_only and decided and not state.may_have_twins():
                     self._outliers = self.outliers
@@ -94,17 +104,43 @@ class Search:
                 return
             self._readjust(out, self.solution)
 
-    def _sweep(self, state: Downdates, quotients: Floats) -> tuple[Flags, bool]:
+    def _sweep(self, state: Downdates) -> tuple[Flags, bool]:
         """Downdate for as long as that is exact. Gives what is out, and whether nothing fails."""
         out = self.out.copy()
-        while quotients.max() > 1 and state.serves(row := int(quotients.argmax())):
+        while True:
+            quotients = self._quotients(state.values, state.watched)
+            if quotients.max() > 1:
+                if not self._round(state, quotients, out):
+                    return out, False
+            elif not state.is_linear():
+                return out, False
+            else:
+                out, before = self._readmitted(out, state.offers()), out
+                if np.array_equal(out, before):
+                    return out, True
+                state.restore(out)
+            state.watch(self._priority(state, out))
+
+    def _priority(self, state: Downdates, out: Flags) -> Floats:
+        priority = self._quotients(state.screened())
+        exact = self._quotients(state.values, state.watched)
+        priority[state.watched] = np.maximum(priority[state.watched], exact)
+        return priority * ~out
+
+    def _round(self, state: Downdates, quotients: Floats, out: Flags) -> bool:
+        """Remove watched rows until another may be worse, as one that they hid can be. False where
+        it is time to readjust.
+        """
+        least = max(1, min(state.floor, quotients.max()), quotients.max() / 2 * bool(state.floor))
+        while quotients.max() > 1 and quotients.max() >= least:
+            row = int(state.watched[quotients.argmax()])
+            if not state.serves(row):
+                return False
             state.prepare(row, quotients)
             self._remove(state, row, out, self._stage)
             self.stuck[row] = not out[row]
-            quotients = self._quotients(state.values)
-        if quotients.max() > 1 or not state.is_linear():
-            return out, False
-        return self._readmitted(out, state.offers()), True
+            quotients = self._quotients(state.values, state.watched)
+        return True
 
     def _readmitted(self, out: Flags, offers: Iterable[tuple[Ints, RowStatistics]]) -> Flags:
         out = out.copy()
@@ -112,11 +148,12 @@ class Search:
             if not self._settled[rows].any() and values.quotients(self._options).max() <= 1:
                 out[rows], self._settled[rows] = False, True
                 own = int(np.abs(values.w).argmax())
-                self._log(self._stage, int(rows[own]), values, own, returned=True)
+                step = Step.of(self._stage, int(rows[own]), values, own, self._options)
+                self.steps.append(replace(step, returned=True))
         return out
 
-    def _quotients(self, values: RowStatistics) -> Floats:
-        return values.quotients(self._options) * ~self.stuck
+    def _quotients(self, values: RowStatistics, rows: Ints | slice = _ALL) -> Floats:
+        return values.quotients(self._options) * ~self.stuck[rows]
 
     def _remove(self, state: Downdates, row: int, out: Flags, stage: str) -> None:
         self._waiting(0, "")
@@ -127,15 +164,7 @@ class Search:
         for other in first + np.flatnonzero(self._numbers[first : first + 3] == first):
             out[other] = out[other] or state.remove(int(other))
         if stage:
-            self._log(stage, row, before, row, returned=False)
-
-    def _log(self, stage: str, row: int, values: RowStatistics, own: int, returned: bool) -> None:
-        options = self._options
-        value, quotient = values.values(options.test)[own], values.quotients(options)[own]
-        critical = critical_value(options, values.count, values.dof)
-        self.steps.append(
-            Step(stage, row, returned, value, critical, quotient, values.vtpv, values.dof)
-        )
+            self.steps.append(Step.of(stage, row, before, state.place(row), self._options))
 
     def _readjust(self, out: Flags, start: Solution) -> None:
         if np.array_equal(out, self.out):

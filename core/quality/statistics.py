@@ -52,19 +52,37 @@ class RowStatistics:
             solution.observation_count,
         )
 
-    def without(self, row: int, column: Floats) -> RowStatistics:
-        """The rank-one downdate: as if readjusted without `row`, whose `column` of M is given."""
-        unit = column / np.sqrt(column[row])
-        w, within = self.weighted[row] / unit[row], unit[self.vectors]
+    def take(self, rows: Ints) -> RowStatistics:
+        """Those of some rising `rows`, with whole vectors, still as tests of the whole network."""
+        among = np.isin(self.vectors[:, 0], rows)
         return replace(
             self,
-            weighted=self.weighted - w * unit,
-            cofactor=_checked(self.cofactor - unit**2, self.weight, self.dof - 1),
-            coupling=self.coupling - within[:, _FIRST] * within[:, _SECOND],
-            vtpv=max(self.vtpv - w**2, 0.0),
-            dof=self.dof - 1,
-            count=self.count - 1,
+            weighted=self.weighted[rows],
+            weight=self.weight[rows],
+            cofactor=self.cofactor[rows],
+            vectors=rows.searchsorted(self.vectors[among]),
+            coupling=self.coupling[among],
         )
+
+    def without(self, row: int, column: Floats) -> RowStatistics:
+        """The rank-one downdate: as if readjusted without `row`, whose `column` of M is given."""
+        size = np.sqrt(column[row])
+        return self.less(column[None] / size, self.weighted[[row]] / size)
+
+    def less(self, units: Floats, w: Floats) -> RowStatistics:
+        """Several downdates: M loses unitsᵀ·units, for rows that left with the test values `w`."""
+        within, now = units[:, self.vectors], self.after(w)
+        return replace(
+            now,
+            weighted=self.weighted - w @ units,
+            cofactor=_checked(self.cofactor - (units**2).sum(0), self.weight, now.dof),
+            coupling=self.coupling - (within[..., _FIRST] * within[..., _SECOND]).sum(0),
+        )
+
+    def after(self, w: Floats) -> RowStatistics:
+        """With the totals that remain once rows have left with the test values `w`."""
+        vtpv = max(self.vtpv - float(w @ w), 0.0)
+        return replace(self, vtpv=vtpv, dof=self.dof - len(w), count=self.count - len(w))
 
     def alone(self, weighted: Floats, matrix: Floats) -> RowStatistics:
         """The statistics of one observation, from its part of Pv and its block of M."""

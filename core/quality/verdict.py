@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..network.arrays import Flags, Ints
+from ..network.arrays import Flags, Texts
 from ..network.errors import counted, listing
 from ..network.language import tr
 from ..network.options import describe
@@ -16,11 +16,14 @@ from .examining import Examined
 from .levels import critical_value
 from .options import QualityOptions
 from .results import CONTROL, OUTLIERS, PARAMETERS, VARIANCES
+from .statistics import RowStatistics
 
 _SYMBOLS = {"baarda": "w", "tau": "τ", "t": "t"}
 _NAMED = 5
 _CLOSE, _APART = 0.9, 1.96
 """A rival is named from this ρ on, unless the two test values differ by so many sigmas."""
+_ROOM = 1.5
+"""Critical squares of redundancy that a group needs for a blunder to stand out."""
 
 
 def verdict(
@@ -70,45 +73,73 @@ def _global(found: Examined, summary: Mapping[str, Any]) -> Finding:
 def _suspects(found: Examined) -> Iterator[Finding]:
     """What is still in the adjustment: its worst observation, and how many fail."""
     values, options, network = found.cleaned.values, found.options, found.solution.model.network
-    quotients, suspect = values.quotients(options), found.cleaned.suspect
-    limit = critical_value(options, values.count, values.dof)
-    if np.isnan(limit):
+    quotients, suspect = values.quotients(options), found.cleaned.suspect & values.controlled
+    if np.isnan(critical_value(options, values.count, values.dof)):
         yield Finding(tr("τ and t need two degrees of freedom, so nothing was tested."), False)
         return
     if quotients.max() > 1 and not suspect.any():
         yield Finding(tr("The observations pass in a free datum, but the control strains them."))
         return
-    row = int((quotients * suspect if suspect.any() else quotients * values.controlled).argmax())
-    figures = {
-        "flagged": counted(_observations(found, suspect), "outlier"),
-        "observation": network.describe(row),
-        "row": network.observations.origins.row[row],
-        "test": f"|{_SYMBOLS[options.test]}|",
-        "value": abs(values.values(options.test)[row]),
-        "limit": limit,
-    }
-    if quotients[row] > 1 and figures["value"] <= limit:
-        vector = np.flatnonzero((values.vectors == row).any(1))[0]
-        square, size = (each[vector] for each in values.vector_squares)
-        figures.update(test="T", value=square, limit=values.limits(options)[size])
-    text = tr(
-        "{flagged} flagged. The worst is {observation} (row {row}): "
-        "{test} = {value:.2f} against {limit:.2f}.",
-        **figures,
+    among = suspect if suspect.any() else values.controlled
+    row, blind = int(np.where(among, quotients, -1).argmax()), _blind_groups(found)
+    worst = tr(
+        "The worst is {observation} (row {row}): {test} = {value} against {limit:.2f}.",
+        observation=network.describe(row),
+        row=network.observations.origins.row[row],
+        **_test_of(values, options, row),
     )
-    if found.cleaned.rejected.any() and not suspect.any():
+    passed = None if len(blind) and not suspect.any() else not suspect.any()
+    yield Finding(f"{_flagged(found, suspect)} {worst}", passed)
+    if _observations(found, suspect) > 1 and not (options.snoop or options.robust):
+        yield Finding(tr("One blunder can flag its neighbours too. A search tells them apart."))
+    if len(blind):
         text = tr(
-            "The rest pass. The worst is {observation} (row {row}): "
-            "{test} = {value:.2f} against {limit:.2f}.",
-            **figures,
+            "With so little redundancy a blunder can hide in the fitted sigmas of {groups}. Test "
+            "without variance components too.",
+            groups=listing(blind),
         )
-    elif found.cleaned.rejected.any():
-        text = tr(
-            "Among the rest, {flagged} flagged. The worst is {observation} (row {row}): "
-            "{test} = {value:.2f} against {limit:.2f}.",
-            **figures,
-        )
-    yield Finding(text, not suspect.any())
+        yield Finding(text)
+
+
+def _flagged(found: Examined, suspect: Flags) -> str:
+    """A vector is one observation, however many of its components fail."""
+    rest, count = found.cleaned.rejected.any(), _observations(found, suspect)
+    if not count:
+        return tr("No other observation is flagged.") if rest else tr("No observation is flagged.")
+    flagged = counted(count, "observation")
+    if suspect.sum() > count:
+        flagged = tr("{count} components of {flagged}", count=suspect.sum(), flagged=flagged)
+    if rest:
+        return tr("Flagged among the rest: {flagged}.", flagged=flagged)
+    return tr("Flagged: {flagged}.", flagged=flagged)
+
+
+def _test_of(values: RowStatistics, options: QualityOptions, row: int) -> dict[str, Any]:
+    """The test that decides on `row`. Heck's t has no bound where all the others fit exactly."""
+    test, value = f"|{_SYMBOLS[options.test]}|", abs(values.values(options.test)[row])
+    limit = critical_value(options, values.count, values.dof)
+    if values.quotients(options)[row] > 1 and value <= limit:
+        vector = np.flatnonzero((values.vectors == row).any(1))
+        squares, sizes = (each[vector] for each in values.vector_squares)
+        if len(vector):
+            test, value, limit = "T", squares[0], values.limits(options)[sizes[0]]
+    missing = "∞" if values.w[row] else "0.00"
+    return {"test": test, "value": missing if np.isnan(value) else f"{value:.2f}", "limit": limit}
+
+
+def _blind_groups(found: Examined) -> Texts:
+    """A blunder inflates its group's fitted sigmas until its w² is about the group's redundancy,
+    however large it is. τ and t allow for that only if the group is all there is.
+    """
+    components, options = found.components, found.options
+    if components is None:
+        return np.zeros(0, str)
+    names, group = np.unique(components.model.group, return_inverse=True)
+    redundancy = np.bincount(group, components.redundancy * (components.status != "held"))
+    if options.test != "baarda" and redundancy.max() > found.solution.dof - 0.01:
+        return names[:0]
+    limit = found.cleaned.values.limits(options)[1]
+    return np.asarray(names[(redundancy > 0) & (redundancy < _ROOM * limit)])
 
 
 def _observations(found: Examined, rows: Flags) -> int:
@@ -122,7 +153,7 @@ def _removed(found: Examined, table: Table) -> Iterator[Finding]:
         count = counted(int(rejected.sum()), "observation")
         text = tr("{count} rejected: {rows}.", count=count, rows=_rows(table, rejected))
         yield Finding(text, False)
-    weakened = (table["status"] == "suspect") & np.isin(table["row"], _weakened(found))
+    weakened = (table["status"] == "suspect") & _weakened(found, table)
     if weakened.any():
         text = tr("Outliers that keep some weight: {rows}.", rows=_rows(table, weakened))
         yield Finding(text, False)
@@ -154,9 +185,12 @@ def _outliers(found: Examined, table: Table) -> Iterator[Finding]:
         yield Finding(text, False)
 
 
-def _weakened(found: Examined) -> Ints:
-    rows = found.solution.model.network.observations
-    return rows.origins.row[found.cleaned.rejected & ~found.rejected]
+def _weakened(found: Examined, table: Table) -> Flags:
+    """Row numbers repeat from one input table to the next, so the stations must match too."""
+    network = found.solution.model.network
+    rows = network.observations.take(np.flatnonzero(found.cleaned.rejected & ~found.rejected))
+    keys = set(zip(rows.origins.row, network.names(rows.at), network.names(rows.to)))
+    return np.array([key in keys for key in zip(table["row"], table["from"], table["to"])], bool)
 
 
 def _rows(table: Table, chosen: Flags) -> str:

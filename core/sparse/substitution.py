@@ -41,9 +41,11 @@ class Substitution:
         """Overwrite right-hand sides, whose rows are in elimination order, with the solutions."""
         steps = self._dense if x.ndim > 1 and x.shape[1] >= MANY_SIDES else self._batched
         for own, reach, panel, _ in steps:
-            change = panel @ x[own]
-            x[own] = 0.0
-            x[reach] += change
+            # The loads of a few observations reach only the fronts above their stations.
+            if (loads := x[own]).any():
+                change = panel @ loads
+                x[own] = 0.0
+                x[reach] += change
         for own, reach, _, transposed in reversed(steps):
             x[own] = transposed @ x.take(reach, 0)
 

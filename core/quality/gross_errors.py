@@ -1,0 +1,34 @@
+"""Blunders too gross for least squares, which leave before the network is adjusted at all."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment.gross import BlunderError
+from ..network.arrays import Flags
+from ..network.errors import ConvergenceError
+from ..network.model import KIND_NAMES, Network
+from .naming import named_rows
+from .options import SearchOptions
+from .statistics import observation_numbers
+
+
+def rejectable(network: Network, options: SearchOptions, searching: bool) -> Flags:
+    """The rows of the input that may be rejected."""
+    rows = network.observations
+    searched = np.isin(KIND_NAMES, options.search_types or KIND_NAMES)[rows.kind] & searching
+    allowed = searched & ~_named(network, options.keep) | _named(network, options.reject)
+    return rows.enabled & allowed
+
+
+def to_blame(network: Network, options: SearchOptions, error: ConvergenceError) -> Flags:
+    """The whole observations to try without: those that the error names, or else the user."""
+    numbers = observation_numbers(network.observations)
+    rows = error.rows if isinstance(error, BlunderError) else _named(network, options.reject)
+    return np.isin(numbers, numbers[rows])
+
+
+def _named(network: Network, keys: tuple[str, ...]) -> Flags:
+    """Weighted control has no rows yet."""
+    keys = tuple(key for key in keys if "/control/" not in key)
+    return named_rows(network, keys, len(network.observations))
