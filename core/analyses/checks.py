@@ -11,11 +11,12 @@ from ..network.language import tr
 from ..network.model import Network
 from ..network.progress import Progress, part, silent
 from ..network.tables import Finding, Result, Table, one_row
+from ..network.units import KM
 from ..reduction.checks import results as specs
 from ..reduction.checks.misclosures import close_loops, levelled_sections, vector_sections
 from ..reduction.checks.options import CheckOptions
 from ..reduction.checks.sights import face_differences, reciprocal_distances
-from ..reduction.means import KM, repeats, run_sigma, take_means
+from ..reduction.means import repeats, run_sigma, take_means
 from ..reduction.site import geodetic
 from .analysis import Analysis
 

@@ -12,7 +12,7 @@ from ..formats.instruments import ImportOptions
 from ..network.language import tr
 from ..network.progress import part
 from ..network.tables import Result
-from ..report.files import Content, folder_files
+from ..report.files import Content, earlier_tables, folder_files
 from ..report.html_report import html_report
 from ..report.json_report import json_chunks
 from ..report.text_report import text_report
@@ -106,7 +106,8 @@ def _analyse(analysis: Analysis, arguments: argparse.Namespace) -> None:
         given = lists or read_input(arguments, reading, part(progress, 0, _READING))
         result = analysis.run(given, options, part(progress, _READING, 1))
         files = [getattr(arguments, name) for name in names] or arguments.files
-        save(_outputs(result, arguments), files)
+        earlier = earlier_tables(arguments.out) if arguments.out else []
+        save(_outputs(result, arguments), files, earlier)
     show(json_chunks(result) if arguments.json else [text_report(result)])
 
 

@@ -41,15 +41,20 @@ def show(pieces: Iterable[str]) -> None:
         raise FileError(tr("Cannot print the result: {reason}.", reason=error.strerror)) from error
 
 
-def save(files: Mapping[Path, Content], inputs: Sequence[Path]) -> None:
-    """Write all of the files or none. Results have the same names as the usual input files."""
+def save(
+    files: Mapping[Path, Content], inputs: Sequence[Path], earlier: Sequence[Path] = ()
+) -> None:
+    """Write all of the files or none. Results have the same names as the usual input files.
+
+    `earlier` are the tables of the run before, which go unless they are this run's input.
+    """
     taken = [path for path in files if any(_same(path, source) for source in inputs)]
     if taken:
         raise FileError(
             tr("The output would overwrite the input: {paths}.", paths=listing(taken)),
             remedy=tr("Choose another place for the output."),
         )
-    write_files(files)
+    write_files(files, [path for path in earlier if not any(_same(path, s) for s in inputs)])
 
 
 def _same(one: Path, other: Path) -> bool:

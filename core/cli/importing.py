@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from ..formats.export import lost_settings
 from ..formats.formulas import guarded
 from ..formats.gama_writer import gama_xml
 from ..formats.instruments import ImportOptions
@@ -40,7 +41,9 @@ def run(arguments: argparse.Namespace) -> None:
         files = _outputs(network, arguments)
         save(files, arguments.files)
     if arguments.out:
-        network = replace(network, warnings=(*network.warnings, *_guarded(network)))
+        network = replace(
+            network, warnings=(*network.warnings, *lost_settings(network), *_guarded(network))
+        )
     show([(_json if arguments.json else _text)(network, list(map(str, files))), "\n"])
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
-from ..formats.build import build_network
 from ..formats.fields import OBSERVATION_FIELDS, STATION_FIELDS, Field
 from ..formats.headers import holds_observations
 from ..formats.raw import InputOptions, RawTable
-from ..formats.reading import read_network, read_tables
+from ..formats.reading import Mappings, is_tabular, read_network, read_tables
 from ..formats.station_lists import read_station_list
 from ..network.errors import OptionError, listing
 from ..network.language import tr
@@ -19,17 +19,8 @@ from ..network.progress import Progress
 
 
 def read_input(arguments: argparse.Namespace, options: InputOptions, progress: Progress) -> Network:
-    """With `--map` every input is a table, and only the first can be the stations."""
-    if not arguments.map:
-        return read_network(arguments.files, options, progress)
-    mapping = _mapping(arguments.map)
-    tables = [table for path in arguments.files for table in read_tables(path, options.encoding)]
-    observations = [_mapped(table, mapping, OBSERVATION_FIELDS) for table in tables]
-    stations = None
-    if not _has_sights(observations[0]):
-        stations, observations = _mapped(tables[0], mapping, STATION_FIELDS), observations[1:]
-    _check_used(mapping, [table for table in (stations, *observations) if table is not None])
-    return build_network(stations, observations, options, progress)
+    mappings = _mappings(arguments.files, _mapping(arguments.map), options) if arguments.map else {}
+    return read_network(arguments.files, options, progress, mappings)
 
 
 def read_lists(
@@ -55,23 +46,30 @@ def _mapping(pairs: Sequence[str]) -> dict[str, str]:
     return {name: heading for name, _, heading in parts}
 
 
-def _mapped(table: RawTable, mapping: Mapping[str, str], fields: Sequence[Field]) -> RawTable:
-    names, headings = {field.name for field in fields}, {"", *table.columns}
-    return replace(
-        table, mapping={k: v for k, v in mapping.items() if k in names and v in headings}
-    )
-
-
-def _has_sights(table: RawTable) -> bool:
-    headings = [*table.columns, *(name for name, heading in table.mapping.items() if heading)]
-    return holds_observations(replace(table, columns=dict.fromkeys(headings, ())))
-
-
-def _check_used(mapping: Mapping[str, str], tables: Sequence[RawTable]) -> None:
-    used = {name for table in tables for name in table.mapping}
+def _mappings(files: Sequence[Path], mapping: Mapping[str, str], options: InputOptions) -> Mappings:
+    """Each table gets those pairs of `--map` that suit it."""
+    mappings = {
+        (path, number): _suited(table, mapping)
+        for path in files
+        if is_tabular(path)
+        for number, table in enumerate(read_tables(path, options.encoding))
+    }
+    used = {name for pairs in mappings.values() for name in pairs}
     unused = [f"{name}={heading}" for name, heading in mapping.items() if name not in used]
     if unused:
         raise OptionError(
             tr("No table has the column of --map {given}.", given=listing(unused)),
-            remedy=tr("Write the heading exactly as the file does, and give the stations first."),
+            remedy=tr("Write the heading exactly as the file does."),
         )
+    return mappings
+
+
+def _suited(table: RawTable, mapping: Mapping[str, str]) -> dict[str, str]:
+    def pairs(fields: Sequence[Field]) -> dict[str, str]:
+        names, headings = {field.name for field in fields}, {"", *table.columns}
+        return {k: v for k, v in mapping.items() if k in names and v in headings}
+
+    observed = pairs(OBSERVATION_FIELDS)
+    return (
+        observed if holds_observations(replace(table, mapping=observed)) else pairs(STATION_FIELDS)
+    )

@@ -9,23 +9,12 @@ import numpy as np
 from ..network.arrays import Flags, Floats
 from ..network.errors import ConventionError
 from ..network.language import tr
-from ..network.units import ANGLE_UNITS, ARC_SECOND, DEGREE, GON, MGON
+from ..network.units import ANGLE_UNITS, ARC_SECOND
 from .cells import packed_of, sexagesimal_of
 from .fields import SEXAGESIMAL_PARTS
+from .heading_units import ANGLES, SEXAGESIMAL
 from .sheet import Sheet
 
-_UNITS = {
-    **dict.fromkeys(("gon", "g", "grad", "grads"), GON),
-    **dict.fromkeys(("deg", "°", "degree", "degrees", "derece", "dms"), DEGREE),
-    "rad": 1.0,
-}
-_SMALL_UNITS = {
-    **_UNITS,
-    **dict.fromkeys(("mgon", "mgrad"), MGON),
-    **dict.fromkeys(('"', "″", "''", "s", "sec", "arcsec", "saniye"), ARC_SECOND),
-    "cc": MGON / 10,
-    "mrad": 1e-3,
-}
 _FULL_TURN = 2 * math.pi * (1 + 1e-12)
 
 
@@ -41,7 +30,7 @@ def read_angles(sheet: Sheet, name: str, rows: Flags, unit: str) -> Floats:
 
 
 def read_angle_sigmas(sheet: Sheet, name: str, rows: Flags, unit: str) -> Floats:
-    size = sheet.unit(name, ANGLE_UNITS[unit].small_size, _SMALL_UNITS)
+    size = sheet.unit(name, ANGLE_UNITS[unit].small_size, ANGLES)
     return sheet.positive(name, rows) * size
 
 
@@ -55,7 +44,8 @@ def _whole_angles(sheet: Sheet, name: str, rows: Flags, unit: str) -> Floats:
     if name not in sheet or not rows.any():
         return values
     size = ANGLE_UNITS[unit].size
-    if sheet.unit(name, size, _UNITS) != size:
+    sexagesimal = any(word in SEXAGESIMAL for word in sheet.stated_units(name))
+    if sheet.unit(name, size, ANGLES) != size or (sexagesimal and unit == "deg"):
         raise _wrong_unit(sheet, name, unit)
     if unit in ("gon", "deg"):
         values = sheet.raw_numbers(name, rows)

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
+from ..network.arrays import number_groups
 from ..network.errors import InputError, listing
 from ..network.language import tr
-from ..network.model import Network, Observations, Stations
+from ..network.model import Kind, Network, Observations, Stations
 from ..network.origins import Origins
 from ..network.progress import Progress, silent
-from .cells import text_of
+from .cells import number_of, text_of
 from .coordinates import coordinate_epochs, holds_coordinates, holds_epochs, with_stations
 from .epochs import join_epochs
-from .fields import OBSERVATION_FIELDS, STATION_FIELDS, Field, recognise
+from .fields import OBSERVATION_FIELDS, STATION_FIELDS, Field, fold, recognise
 from .limits import check_shape
+from .measures import book_columns
 from .observation_table import first_mentions, read_observations
 from .raw import InputOptions, RawTable
 from .sheet import Faults, Sheet
 from .station_table import read_stations
+
+_TOTALS = {"total", "totals", "grandtotal", "sum", "mean", "average"}
+_TOTALS |= {"toplam", "geneltoplam", "ortalama"}
 
 
 def build_network(
@@ -55,7 +62,7 @@ def build_network(
         names = listing(table.name for table in ([stations] if stations else observations))
         message = tr("There are no stations in {names}.", names=names)
         raise InputError(message, remedy=tr("Check the tables chosen."))
-    rows = parts[0] if len(parts) == 1 else Observations.join(parts or [Observations.of([])])
+    rows = parts[0] if len(parts) == 1 else _joined(sheets, parts, points)
     warnings = tuple(dict.fromkeys(faults.warnings))
     return Network(points, rows, options.crs, options.angles, warnings=warnings)
 
@@ -77,9 +84,36 @@ def _with_coordinates(
     return with_stations(network, build_network(stations, [], options).stations)
 
 
+def _joined(
+    sheets: Sequence[Sheet], parts: Sequence[Observations], points: Stations
+) -> Observations:
+    """A station that is in two field books was set up twice, so its circle has two zeros."""
+    if not parts:
+        return Observations.of([])
+    rows = Observations.join(parts)
+    table = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    setup, read = number_groups(rows.at, rows.set, rows.epoch), rows.of_kind(Kind.DIRECTION)
+    visits = np.unique(np.c_[setup, table][read], axis=0)[:, 0]
+    books = np.array([bool(book_columns(sheet)) for sheet in sheets])
+    shared = (np.bincount(visits, minlength=len(rows))[setup] > 1) & books[table]
+    if not shared.any():
+        return rows
+    sheets[0].warn(
+        tr(
+            "Directions at {names} are in several tables, so each field book gets its own set. If "
+            "they share an orientation, put them in one table.",
+            names=listing(dict.fromkeys(points.id[rows.at[shared]])),
+        )
+    )
+    own = np.char.add(
+        np.char.add((table + 1).astype(str), "/"), np.where(rows.set == "", "1", rows.set)
+    )
+    return replace(rows, set=np.where(shared, own, rows.set))
+
+
 def _sheet(table: RawTable, fields: Sequence[Field], faults: Faults) -> Sheet:
     check_shape(table.name, len(table.origins), len(table.columns))
-    return Sheet(_without_empty_rows(table, fields), fields, faults)
+    return Sheet(_without_totals(_without_empty_rows(table, fields)), fields, faults)
 
 
 def _without_empty_rows(table: RawTable, fields: Sequence[Field]) -> RawTable:
@@ -93,9 +127,33 @@ def _without_empty_rows(table: RawTable, fields: Sequence[Field]) -> RawTable:
         if empty:
             blanks = {cell for cell in set(cells) if not text_of(cell)}
             empty = [row for row in empty if cells[row] in blanks] if blanks else []
-    if not empty or not columns:
+    return _without(table, empty) if empty and columns else table
+
+
+def _without_totals(table: RawTable) -> RawTable:
+    """Lines such as 'Total' under a table are neither stations nor observations."""
+    totals = list(takewhile(lambda row: _is_total(table, row), reversed(range(len(table.origins)))))
+    if not totals:
         return table
-    kept = np.setdiff1d(np.arange(len(table.origins)), empty)
+    text = tr(
+        "Rows {rows} of {table} look like totals and are skipped.",
+        rows=listing(table.origins.row[totals[::-1]]),
+        table=table.name,
+    )
+    return replace(_without(table, totals), warnings=(*table.warnings, text))
+
+
+def _is_total(table: RawTable, row: int) -> bool:
+    """Its one text is such a word, which the row above does not share."""
+    worded = [cells for cells in table.columns.values() if math.isinf(number_of(cells[row]))]
+    drawn = table.points is not None and not np.isnan(table.points[row, 0])
+    if drawn or len(worded) != 1:
+        return False
+    return fold(text_of(worded[0][row])) in _TOTALS and worded[0][row] != worded[0][row - 1]
+
+
+def _without(table: RawTable, rows: Sequence[int]) -> RawTable:
+    kept = np.setdiff1d(np.arange(len(table.origins)), rows)
     return replace(
         table,
         columns={h: [cells[row] for row in kept.tolist()] for h, cells in table.columns.items()},

@@ -5,12 +5,13 @@ from __future__ import annotations
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Sequence
-from itertools import repeat
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 
 from ..network.errors import FileError, OptionError, Problem, listing
 from ..network.language import tr
 from ..network.origins import Origin, Source
+from ..network.progress import Progress
 from .formulas import unguarded
 from .headers import ROWS_SEARCHED, find_header, is_comment, table_of, table_of_rows
 from .limits import check_shape
@@ -70,28 +71,36 @@ def _decode_as(name: str, data: bytes, encoding: str) -> str:
         ) from error
 
 
-def read_delimited(name: str, data: bytes, encoding: str = "") -> RawTable:
+def read_delimited(name: str, data: bytes, encoding: str, progress: Progress) -> RawTable:
     text, warnings = decode(name, data, encoding)
-    table = _table(name, text, warnings)
+    table = _table(name, text, warnings, progress)
     return unguarded(table) if "'" in text else table
 
 
-def _table(name: str, text: str, warnings: list[str]) -> RawTable:
+def _table(name: str, text: str, warnings: list[str], progress: Progress) -> RawTable:
     lines = _lines(name, text)
     separator, start = _layout(lines)
     header = _cells(lines[start], separator)
     body = lines[start + 1 :]
     check_shape(name, len(body), len(header))
-    columns = _regular_columns(lines[start], body, separator)
+    numbers: Sequence[int] = range(start + 2, len(lines) + 1)
+    columns = _regular_columns(lines[start], _batches(name, body, progress), separator)
     if columns is not None:
-        return table_of(name, header, columns, range(start + 2, len(lines) + 1), warnings)
+        return table_of(name, header, columns, numbers, warnings)
+    each = chain.from_iterable(_batches(name, body, progress))
     if separator == " ":
-        rows = [_aligned(line, lines[start], len(header)) for line in body]
-        numbers: Sequence[int] = range(start + 2, len(lines) + 1)
+        rows = [_aligned(line, lines[start], len(header)) for line in each]
     else:
-        rows, numbers = _records(name, body, separator, start + 1)
+        rows, numbers = _records(name, each, separator, start + 1)
     warnings += _check_widths(name, len(header), rows, numbers, separator)
     return table_of_rows(name, header, rows, numbers, warnings)
+
+
+def _batches(name: str, body: list[str], progress: Progress) -> Iterator[list[str]]:
+    """Some thousand lines at a time, so that the reading of a large file can be cancelled."""
+    for start in range(0, len(body), _LINES_AT_ONCE):
+        progress(start / len(body), tr("Reading {name}", name=name))
+        yield body[start : start + _LINES_AT_ONCE]
 
 
 def _lines(name: str, text: str) -> list[str]:
@@ -131,17 +140,20 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(csv.reader([line[:_LONGEST_SEARCHED]], delimiter=separator, skipinitialspace=True))
 
 
-def _regular_columns(header: str, body: list[str], separator: str) -> list[list[str]] | None:
+def _regular_columns(
+    header: str, batches: Iterable[list[str]], separator: str
+) -> list[list[str]] | None:
     """The fast path, where every line is a plain, full row: thousands are split at once."""
+    if separator == " " or '"' in header:
+        return None
     width = header.count(separator) + 1
-    counts = set(map(str.count, body, repeat(separator)))
-    if separator == " " or '"' in header or counts != {width - 1}:
-        return None
-    if not all(map(str.strip, body, repeat(f" \t\u00a0{separator}"))):
-        return None
     columns: list[list[str]] = [[] for _ in range(width)]
-    for start in range(0, len(body), _LINES_AT_ONCE):
-        text = separator.join(body[start : start + _LINES_AT_ONCE])
+    for lines in batches:
+        if set(map(str.count, lines, repeat(separator))) != {width - 1}:
+            return None
+        if not all(map(str.strip, lines, repeat(f" \t\u00a0{separator}"))):
+            return None
+        text = separator.join(lines)
         if '"' in text or "#" in text or header in text:
             return None
         cells = text.split(separator)
@@ -157,7 +169,7 @@ def _shared(cells: list[str]) -> Iterable[str]:
 
 
 def _records(
-    name: str, body: list[str], separator: str, offset: int
+    name: str, body: Iterable[str], separator: str, offset: int
 ) -> tuple[list[list[str]], list[int]]:
     """The rows, each with the line on which it starts; a quoted cell can span lines."""
     padded = re.compile(f'" +(?={re.escape(separator)}|$)')

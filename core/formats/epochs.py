@@ -9,11 +9,9 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from ..network.arrays import columns_of
 from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.model import Network, Observations, Stations
-from ..network.origins import Origins
 
 
 def file_names(paths: Sequence[Path]) -> list[str]:
@@ -39,8 +37,7 @@ def join_epochs(networks: Mapping[str, Network]) -> Network:
     if len({network.crs for network in parts}) > 1:
         raise InputError(tr("The epochs are not in one CRS."), remedy=tr("Give the CRS (--crs)."))
     stations, differing = _stations([network.stations for network in parts])
-    index = {name: row for row, name in enumerate(stations.id.tolist())}
-    rows = Observations.join([_rows(network, name, index) for name, network in networks.items()])
+    rows = Observations.join([_rows(part.among(stations), name) for name, part in networks.items()])
     warnings = [warning for network in parts for warning in network.warnings]
     if differing:
         text = tr(
@@ -56,22 +53,13 @@ def join_epochs(networks: Mapping[str, Network]) -> Network:
 
 def _stations(parts: Sequence[Stations]) -> tuple[Stations, list[str]]:
     """Each id once, and the ids whose control differs between the parts."""
-    columns = {k: np.concatenate([getattr(p, k) for p in parts]) for k in columns_of(parts[0])}
-    extra = {
-        name: np.concatenate([p.extra.get(name, np.full(len(p), np.nan)) for p in parts])
-        for name in dict.fromkeys(name for part in parts for name in part.extra)
-    }
-    origins = Origins.join([part.origins for part in parts])
-    every = Stations.of(columns.pop("id"), **columns, origins=origins, extra=extra)
+    every = Stations.join(parts)
     _, first, place = np.unique(every.id, return_index=True, return_inverse=True)
     held = np.where(every.fixed, every.coordinates, np.inf)
     differs = ~np.isclose(held, held[first[place]], rtol=0, atol=1e-9, equal_nan=True).all(1)
     return every.take(np.sort(first)), list(dict.fromkeys(every.id[differs].tolist()))
 
 
-def _rows(network: Network, epoch: str, index: Mapping[str, int]) -> Observations:
+def _rows(network: Network, epoch: str) -> Observations:
     rows = network.observations
-    moved = np.array([*(index[name] for name in network.stations.id.tolist()), -1])
-    ends = {"at": moved[rows.at], "to": moved[rows.to], "back": moved[rows.back]}
-    epochs = np.where(rows.epoch == "", epoch, rows.epoch)
-    return network.with_observations(**ends, epoch=epochs).observations
+    return replace(rows, epoch=np.where(rows.epoch == "", epoch, rows.epoch))

@@ -10,8 +10,9 @@ import scipy.sparse as sp
 
 from ..geodesy.systems import system
 from ..network.arrays import Array, Flags, Floats, Ints
+from ..network.language import tr
 from ..network.model import ANGULAR, AXES, Kind, Network, Observations
-from ..network.units import ANGLE_UNITS, DEGREE, MM
+from ..network.units import ANGLE_UNITS, DEGREE, KM, MM
 from .cells import sexagesimal_text
 from .fields import TYPE_NAMES
 
@@ -28,6 +29,25 @@ def input_tables(network: Network) -> tuple[Columns, Columns]:
     Lengths are metres. Read them with the network's own CRS and angle unit.
     """
     return _stations(network), _observations(network)
+
+
+def lost_settings(network: Network) -> list[str]:
+    """Warnings about what the source asks for and the tables cannot hold."""
+    flags = {
+        "--apriori": network.apriori,
+        f"--confidence {network.confidence}": network.confidence not in (None, 0.95),
+        "--drop-weak": network.drop_weak,
+    }
+    asked = " ".join(flag for flag, wanted in flags.items() if wanted)
+    options = tr(
+        "Tables cannot hold the file's settings. To adjust as the file asks, choose: {flags}.",
+        flags=asked,
+    )
+    latitude = tr(
+        "Tables cannot hold the file's latitude, so their verticals are parallel and results in "
+        "3D will differ. Adjust the file itself, or give a CRS."
+    )
+    return [options] * bool(asked) + [latitude] * (network.latitude is not None)
 
 
 def _stations(network: Network) -> Columns:
@@ -61,11 +81,11 @@ def _observations(network: Network) -> Columns:
         "sigma": np.where(vector, np.nan, heads.sigma / np.where(angular, unit.small_size, MM)),
     }
     optional = {
-        "length": heads.length / 1000,
+        "length": heads.length / KM,
         "setups": heads.setups,
         "set": heads.set,
-        "from_height": np.where(heads.from_height == 0, np.nan, heads.from_height),
-        "to_height": np.where(heads.to_height == 0, np.nan, heads.to_height),
+        "from_height": _heights(heads, heads.from_height),
+        "to_height": _heights(heads, heads.to_height),
         **_vectors(rows, first, vector),
         "group": heads.group,
         "epoch": heads.epoch,
@@ -79,6 +99,12 @@ def _observations(network: Network) -> Columns:
             for value, is_angle in zip(columns["value"], angular.tolist())
         ]
     return columns
+
+
+def _heights(rows: Observations, heights: Floats) -> Floats:
+    """A zero is written out where a gap would look like a forgotten height."""
+    raised = rows.of_kind(Kind.SLOPE_DISTANCE, Kind.ZENITH) & heights.any()
+    return np.where((heights != 0) | raised, heights, np.nan)
 
 
 def _vectors(rows: Observations, first: Ints, vector: Flags) -> dict[str, Array]:

@@ -74,7 +74,12 @@ STATION_FIELDS = (
     ),
     _number("east", tr("East, in metres"), "easting e doğu sağa sağa_değer"),
     _number("north", tr("North, in metres"), "northing n kuzey yukarı yukarı_değer"),
-    _number("height", tr("Height, in metres"), "elevation elev h yükseklik kot rakım"),
+    _number(
+        "height",
+        tr("Height, in metres"),
+        "elevation elev h yükseklik kot rakım orthometric_height ellipsoidal_height "
+        "ortometrik_yükseklik elipsoid_yüksekliği elipsoidal_yükseklik reduced_level rl",
+    ),
     _number("x", tr("Geocentric X, or the axis that the option for x and y names")),
     _number("y", tr("Geocentric Y, or the axis that the option for x and y names")),
     _number("z", tr("Geocentric Z, or else the height")),
@@ -158,8 +163,8 @@ CONTRACT_FIELDS = (
     _number(
         "sigma",
         tr("Millimetres; for angles mgon in a gon job, else arc seconds"),
-        "stdev std std_dev standard_deviation standart_sapma ortalama_hata "
-        "karesel_ortalama_hata koh",
+        "stdev std std_dev standard_deviation std_error std_err standard_error standart_sapma "
+        "ortalama_hata karesel_ortalama_hata koh",
     ),
     _number("length", tr("Kilometres levelled"), "km route_length uzunluk geçki_uzunluğu"),
     _number("setups", tr("Number of set-ups levelled"), "kurulum_sayısı alet_kurma_sayısı"),
@@ -193,6 +198,18 @@ CONTRACT_FIELDS = (
 
 OBSERVATION_FIELDS = (
     *CONTRACT_FIELDS,
+    *(
+        _number(
+            f"sigma_d{a}",
+            tr("The sigma of a vector's component, in mm, in place of a covariance"),
+            _sigma_names(f"d{a} {a}") + f" s{a} m{a}",
+        )
+        for a in "xyz"
+    ),
+    *(
+        _number(f"r{a}", tr("The correlation of two components of a vector"), f"corr_{a} rho_{a}")
+        for a in ("xy", "xz", "yz")
+    ),
     *(_number(name, meaning, TYPE_NAMES[name]) for name, meaning in BOOK_COLUMNS.items()),
     *(
         _number(

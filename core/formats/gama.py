@@ -13,6 +13,7 @@ from ..network.errors import NAMES_SHOWN, listing
 from ..network.language import tr
 from ..network.model import ANGULAR, Kind, Network, Observations, Stations
 from ..network.origins import Origins, Source
+from ..network.progress import Progress, silent
 from ..network.units import ARC_SECOND
 from .correlations import symmetric
 from .gama_document import Element, network_element
@@ -44,9 +45,9 @@ class _Survey:
     standpoints: int = 0
 
 
-def read_gama(name: str, data: bytes) -> Network:
+def read_gama(name: str, data: bytes, progress: Progress = silent) -> Network:
     """Observations that Gama would drop are kept, disabled, and listed in the warnings."""
-    root = network_element(name, data)
+    root = network_element(name, data, progress)
     survey = _read_survey(root)
     settings = _merged_parameters(root)
     latitude = _latitude(root, settings)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from ..network.errors import FileError, Problem, listing
 from ..network.language import tr
+from ..network.progress import Progress
 from .cells import number_of
 from .limits import LONGEST_NAME, check_shape
 from .safe_xml import parse_xml
@@ -166,10 +167,10 @@ def _check_root(root: Element) -> None:
         )
 
 
-def network_element(name: str, data: bytes) -> Element:
+def network_element(name: str, data: bytes, progress: Progress) -> Element:
     """The one `network` of a file. Faults of grammar wait in its document."""
     builder = _Builder(Document(name))
-    parse_xml(name, data, builder)
+    parse_xml(name, data, builder, progress)
     root = builder.open[0].children[0]
     if len(root.children) != 1:
         root.fault(tr("must hold exactly one <network>."))

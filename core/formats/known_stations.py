@@ -6,11 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network.arrays import columns_of
 from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.model import Kind, Network, Stations
-from ..network.origins import Origins
 
 
 def with_known_stations(survey: Network, table: Network) -> Network:
@@ -29,23 +27,10 @@ def with_known_stations(survey: Network, table: Network) -> Network:
             remedy=tr("Give the CRS of the project (--crs)."),
         )
     new = survey.stations.take(np.flatnonzero(~np.isin(survey.stations.id, table.stations.id)))
-    stations = _joined(table.stations, Stations.of(new.id, origins=new.origins))
-    index = {name: row for row, name in enumerate(stations.id.tolist())}
-    moved = np.array([*(index[name] for name in survey.stations.id.tolist()), -1])
-    rows = survey.observations
+    stations = Stations.join([table.stations, Stations.of(new.id, origins=new.origins)])
     added = tr(
         "These stations are not in the table, and are added without coordinates: {names}.",
         names=listing(new.id),
     )
-    return replace(
-        survey.with_observations(at=moved[rows.at], to=moved[rows.to], back=moved[rows.back]),
-        stations=stations,
-        warnings=(*table.warnings, *survey.warnings, *[added] * bool(len(new))),
-    )
-
-
-def _joined(known: Stations, new: Stations) -> Stations:
-    columns = {k: np.concatenate([v, getattr(new, k)]) for k, v in columns_of(known).items()}
-    extra = {k: np.append(v, np.full(len(new), np.nan)) for k, v in known.extra.items()}
-    origins = Origins.join([known.origins, new.origins])
-    return Stations.of(columns.pop("id"), **columns, origins=origins, extra=extra)
+    warnings = (*table.warnings, *survey.warnings, *[added] * bool(len(new)))
+    return replace(survey.among(stations), warnings=warnings)

@@ -11,10 +11,11 @@ from ..network.arrays import Flags, Floats, Ints
 from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.model import ANGULAR, AXES, LENGTHS, Kind
-from ..network.units import LENGTH_UNITS, MM
+from ..network.units import MM
 from .angle_columns import read_angle_sigmas, read_angles, split_names
 from .correlations import symmetric
 from .fields import BOOK_COLUMNS, TYPE_NAMES, fold, split_unit
+from .heading_units import AREAS
 from .raw import InputOptions
 from .sheet import Sheet
 
@@ -26,7 +27,7 @@ _TYPE_CODES = {
     for word in (name, *others.split())
 }
 _PAIRS = ((0, 1), (0, 2), (1, 2))
-_AREAS = {"m2": 1.0, "m²": 1.0, "cm2": 1e-4, "cm²": 1e-4}
+_OF_SET_UP = ("from", "from_height", "set", "epoch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +71,18 @@ def read_measures(sheet: Sheet, options: InputOptions) -> Measures:
         slots += _vector_slots(sheet, vectors, sigma, options)
     if "type" not in sheet:
         empty = ~np.any([slot.rows for slot in slots], axis=0)
+        if book and empty.any():
+            empty &= ~_opens_set_up(sheet)
         sheet.fault(empty, tr("The row holds no observation. Fill it in or remove it."))
     return _in_table_order(slots, coefficients)
+
+
+def _opens_set_up(sheet: Sheet) -> Flags:
+    """A field book may give a set-up a row of its own, with only what its sights inherit."""
+    named = sheet.filled("from")
+    others = [sheet.filled(name) for name in sheet.headings if name not in _OF_SET_UP]
+    others += [np.isfinite(column) for column in sheet.extra().values()]
+    return np.asarray(named & ~np.any(others, axis=0) & np.r_[~named[1:], False])
 
 
 def _in_table_order(slots: list[_Slot], coefficients: Floats) -> Measures:
@@ -96,7 +107,7 @@ def _types(sheet: Sheet, book: list[str]) -> Ints:
         sheet.require("type")
     types = np.where(sheet.filled("dx") | sheet.filled("dy") | sheet.filled("dz"), Kind.VECTOR, -1)
     if "degrees" in sheet:
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr(
                 "{table} has no type column, so its degrees, minutes and seconds are read as "
                 "directions, or as angles where there is a back station.",
@@ -134,7 +145,7 @@ def _scalars(
     angular = rows & np.isin(kind, ANGULAR)
     linear = rows & ~angular
     angles = read_angles(sheet, name, angular, options.angles)
-    lengths = sheet.numbers(name, linear) * sheet.unit(name, LENGTH_UNITS[options.length_unit])
+    lengths = sheet.lengths(name, options, linear)
     sheet.fault((lengths <= 0) & np.isin(kind, LENGTHS), tr("must be greater than zero."), name)
     negative = (angles < 0) & (kind == Kind.ZENITH)
     sheet.fault(negative, tr("a zenith angle counts from straight up and is never negative."), name)
@@ -169,7 +180,7 @@ def _book_slots(sheet: Sheet, book: list[str], options: InputOptions) -> list[_S
 
 
 def _warn_of_bare_angle(sheet: Sheet) -> None:
-    sheet.faults.warnings.append(
+    sheet.warn(
         tr(
             "{table} names no back stations, so column {heading} is read as directions.",
             table=sheet.name,
@@ -195,7 +206,7 @@ def _check_bare_distance(sheet: Sheet, book: list[str]) -> None:
             remedy=tr("Name it horizontal_distance, length_km or length_m."),
         )
     if bare and "zenith" in book and "slope_distance" not in book:
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr(
                 "Column {heading} of {table} is read as horizontal distances. If they were "
                 "measured along the sight, name it slope_distance.",
@@ -206,8 +217,7 @@ def _check_bare_distance(sheet: Sheet, book: list[str]) -> None:
 
 
 def _vector_slots(sheet: Sheet, rows: Flags, sigma: Floats, options: InputOptions) -> list[_Slot]:
-    names, size = ("dx", "dy", "dz"), LENGTH_UNITS[options.length_unit]
-    values = np.array([sheet.numbers(name, rows) * sheet.unit(name, size) for name in names])
+    values = np.array([sheet.lengths(name, options, rows) for name in ("dx", "dy", "dz")])
     gaps = np.isnan(values)
     misplaced = gaps.all(0) & ~np.isnan(sheet.raw_numbers("value", rows))
     incomplete = (gaps.any(0) & ~gaps.all(0)) | misplaced
@@ -225,9 +235,20 @@ def _vector_precision(sheet: Sheet, rows: Flags) -> tuple[Floats, Floats]:
     sheet.fault((variances <= 0).any(0), tr("The covariance is not positive definite."))
     sigma = np.sqrt(np.where(variances > 0, variances, np.nan))
     coefficients = products / np.array([sigma[i] * sigma[j] for i, j in _PAIRS])
-    plain = sheet.positive("sigma", rows & ~given) * sheet.unit("sigma", MM)
-    return np.where(given, sigma, plain), coefficients.T[rows]
+    stated = np.array([sheet.numbers(name, rows & ~given) for name in ("rxy", "rxz", "ryz")])
+    sigma = np.where(given, sigma, _component_sigmas(sheet, rows & ~given))
+    return sigma, np.where(given, coefficients, stated).T[rows]
+
+
+def _component_sigmas(sheet: Sheet, rows: Flags) -> Floats:
+    """A sigma for each component, or else one for all three."""
+    names = ("sigma", "sigma_dx", "sigma_dy", "sigma_dz")
+    shared, *own = (sheet.positive(name, rows) * sheet.unit(name, MM) for name in names)
+    gaps = np.isnan(own)
+    text = tr("A vector needs all of sigma_dx, sigma_dy and sigma_dz, or none.")
+    sheet.fault(gaps.any(0) & ~gaps.all(0), text)
+    return np.where(gaps, shared, own)
 
 
 def _covariances(sheet: Sheet, name: str, rows: Flags) -> Floats:
-    return sheet.numbers(name, rows) * sheet.unit(name, MM**2, _AREAS)
+    return sheet.numbers(name, rows) * sheet.unit(name, MM**2, AREAS)

@@ -11,9 +11,10 @@ from ..network.arrays import Flags, Floats, Ints, Texts, number_groups
 from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Kind, Observations
-from ..network.units import LENGTH_UNITS
+from ..network.units import KM
 from .cells import number_of, truth_of
 from .correlations import indefinite_rows, stated_correlations
+from .doubts import warn_of_missing_heights, warn_of_sizes, warn_of_unread
 from .fields import fold
 from .measures import Measures, book_columns, read_measures
 from .raw import InputOptions
@@ -32,7 +33,6 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
     sheet.fault(indefinite, tr("The covariance is not positive definite."))
     at, to, back = _ends(sheet, index, measures, leader)
     epoch = sheet.texts("epoch")[_carried(sheet.filled("epoch"), leader)]
-    from_height = _heights(sheet, "from_height", options)
     observations = Observations(
         kind=measures.kind,
         component=measures.component,
@@ -41,11 +41,11 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         back=back,
         value=measures.value,
         sigma=measures.sigma,
-        length=_levelled(sheet, "length", measures) * sheet.unit("length", 1000.0),
+        length=_levelled(sheet, "length", measures) * sheet.unit("length", KM),
         setups=_levelled(sheet, "setups", measures),
         set=_sets(sheet, measures, leader, epoch)[source],
-        from_height=np.nan_to_num(from_height[_carried(~np.isnan(from_height), leader)])[source],
-        to_height=np.nan_to_num(_heights(sheet, "to_height", options))[source],
+        from_height=_heights(sheet, "from_height", options, measures, leader),
+        to_height=_heights(sheet, "to_height", options, measures, np.arange(len(sheet))),
         group=sheet.texts("group")[source],
         epoch=epoch[source],
         enabled=_enabled(sheet, measures),
@@ -54,15 +54,10 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         extra={heading: column[source] for heading, column in sheet.extra().items()},
     )
     sheet.check_decimal_marks()
-    unread = [*sheet.unread(), *(observations.extra if book_columns(sheet) else ())]
-    if unread:
-        sheet.faults.warnings.append(
-            tr(
-                "These columns of {table} hold numbers but are not read as observations: {names}.",
-                table=sheet.name,
-                names=listing(unread),
-            )
-        )
+    warn_of_sizes(sheet, observations)
+    # Further columns are usual, but in these tables one may be a measurement or its sigma.
+    suspect = book_columns(sheet) or not any(n in sheet for n in ("sigma", "cxx", "sigma_dx"))
+    warn_of_unread(sheet, [*sheet.unread(), *(observations.extra if suspect else ())])
     return observations
 
 
@@ -85,7 +80,7 @@ def _leaders(sheet: Sheet) -> Ints:
         return rows
     named = sheet.filled("from")
     if not named.all():
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr("Rows of {table} without a station continue the set-up above.", table=sheet.name)
         )
     return np.maximum.accumulate(np.where(named, rows, 0))
@@ -102,7 +97,7 @@ def _sets(sheet: Sheet, measures: Measures, leader: Ints, epoch: Texts) -> Texts
     names = np.array(words, str)[place][leader]
     visit = _visits(number_groups(names, epoch), read)
     if (visit > 1).any():
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr(
                 "{table} returns to {names} after another set-up, so each return starts a new "
                 "set of directions. If they share an orientation, say so in a column 'set'.",
@@ -176,8 +171,13 @@ def _unknown(name: str, similar: dict[str | float, str]) -> str:
     return tr("Unknown station '{name}'. Add it to the stations, or correct the id.", name=name)
 
 
-def _heights(sheet: Sheet, name: str, options: InputOptions) -> Floats:
-    return sheet.numbers(name) * sheet.unit(name, LENGTH_UNITS[options.length_unit])
+def _heights(
+    sheet: Sheet, name: str, options: InputOptions, measures: Measures, leader: Ints
+) -> Floats:
+    heights = sheet.lengths(name, options)
+    heights = heights[_carried(~np.isnan(heights), leader)][measures.source]
+    warn_of_missing_heights(sheet, name, heights, measures.kind, measures.source)
+    return np.nan_to_num(heights)
 
 
 def _levelled(sheet: Sheet, name: str, measures: Measures) -> Floats:

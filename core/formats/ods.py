@@ -18,6 +18,8 @@ class _Content:
         self._pieces: list[str] = []
         self._line, self._column, self._repeats = 1, 0, 1
         self._in_note = self._in_paragraph = False
+        self._style = ""
+        self._hiding: set[str] = set()
 
     def start(self, name: str, attributes: dict[str, str], line: int) -> None:
         name = local_name(name)
@@ -26,13 +28,22 @@ class _Content:
         self._in_note |= name == "annotation"
         self._in_paragraph |= name == "p"
         if name == "table":
-            self.grids.append(Grid(f"{self.name} [{plain.get('name', '')}]"))
+            hidden = plain.get("style-name") in self._hiding
+            self.grids.append(Grid(f"{self.name} [{plain.get('name', '')}]", hidden=hidden))
             self._line = 1
+        elif name == "style":
+            self._style = plain.get("name", "")
+        elif name == "table-properties" and plain.get("display") == "false":
+            self._hiding.add(self._style)
         elif name == "table-row":
             self._row, self._column = [], 0
             self._repeats = _count(plain, "number-rows-repeated")
+            if plain.get("visibility", "visible") != "visible":
+                self.grids[-1].hidden_lines.add(self._line)
         elif name in _CELLS:
             self._cell, self._pieces = plain, []
+            if _count(plain, "number-rows-spanned") > 1:
+                self.grids[-1].merged_lines.add(self._line)
         elif name in ("p", "s", "tab", "line-break"):
             self.text(" ")
 

@@ -60,7 +60,7 @@ def read_network(
     if isinstance(options, instruments.ImportOptions) and options.as_epochs and not raw:
         return _epochs_network(files, replace(options, as_epochs=False), progress, mappings)
     if any(looks_like_xml(read_bytes(path, 4096)) for path in files):
-        return _gama_network(files, options)
+        return _gama_network(files, options, progress)
     others = [path for path in files if path not in raw]
     if not raw:
         return _table_network(others, options, progress, mappings)
@@ -72,7 +72,15 @@ def read_network(
     )
 
 
-def read_tables(path: Path | str, encoding: str = "", name: str = "") -> list[RawTable]:
+def is_tabular(path: Path) -> bool:
+    """Whether a file is for `read_tables`, since it is in none of the other formats."""
+    xml = looks_like_xml(read_bytes(path, 4096))
+    return not (xml or solution_format(path) or instruments.recognise(path))
+
+
+def read_tables(
+    path: Path | str, encoding: str = "", name: str = "", progress: Progress = silent
+) -> list[RawTable]:
     """The table of a CSV or TXT file, or one for each sheet of an XLSX or ODS workbook.
 
     `encoding` is the code page of a text file that is not Unicode. `name` replaces the file's.
@@ -81,8 +89,8 @@ def read_tables(path: Path | str, encoding: str = "", name: str = "") -> list[Ra
     if data.startswith(_OLD_EXCEL):
         raise damaged(name)
     if not data.startswith(_ZIP):
-        return [read_delimited(name, data, encoding)]
-    archive = Archive(name, data)
+        return [read_delimited(name, data, encoding, progress)]
+    archive = Archive(name, data, progress)
     grids = xlsx.read_xlsx(archive) if xlsx.WORKBOOK in archive.parts else ods.read_ods(archive)
     if not any(grid.rows for grid in grids):
         raise FileError(tr("{name} is empty.", name=name), remedy=tr("Check the name."))
@@ -119,15 +127,19 @@ def _epochs_network(
 
 
 def _only_stations(path: Path, options: InputOptions, mappings: Mappings) -> bool:
-    if looks_like_xml(read_bytes(path, 4096)):
+    if not is_tabular(path):
         return False
     return not any(map(holds_observations, _mapped_tables(path, options, mappings)))
 
 
 def _mapped_tables(
-    path: Path, options: InputOptions, mappings: Mappings, name: str = ""
+    path: Path,
+    options: InputOptions,
+    mappings: Mappings,
+    name: str = "",
+    progress: Progress = silent,
 ) -> list[RawTable]:
-    tables = enumerate(read_tables(path, options.encoding, name))
+    tables = enumerate(read_tables(path, options.encoding, name, progress))
     return [replace(table, mapping=mappings.get((path, k), table.mapping)) for k, table in tables]
 
 
@@ -139,7 +151,7 @@ def _table_network(
     return replace(network, warnings=(*warnings, *network.warnings))
 
 
-def _gama_network(files: list[Path], options: InputOptions) -> Network:
+def _gama_network(files: list[Path], options: InputOptions, progress: Progress) -> Network:
     if len(files) > 1:
         raise FileError(
             tr("An XML file holds a whole network and cannot be combined with other files."),
@@ -149,7 +161,7 @@ def _gama_network(files: list[Path], options: InputOptions) -> Network:
         raise OptionError(
             tr("A Gama file holds plane coordinates."), remedy=tr("Give a projected CRS, or none.")
         )
-    return replace(read_gama(files[0].name, read_bytes(files[0])), crs=options.crs)
+    return replace(read_gama(files[0].name, read_bytes(files[0]), progress), crs=options.crs)
 
 
 def _tables_of(
@@ -158,8 +170,8 @@ def _tables_of(
     """The files' tables. Sheets of other things are passed over, with a warning."""
     tables, warnings = [], []
     for done, (path, name) in enumerate(zip(files, file_names(files))):
-        progress(done / len(files), tr("Reading files"))
-        sheets = _mapped_tables(path, options, mappings, name)
+        share = part(progress, done / len(files), (done + 1) / len(files))
+        sheets = _mapped_tables(path, options, mappings, name, share)
         known = [sheet for sheet in sheets if holds_stations(sheet) or holds_observations(sheet)]
         tables += known or sheets[:1]
         others = [sheet.name for sheet in sheets if known and sheet not in known]

@@ -8,10 +8,12 @@ from xml.parsers import expat
 
 from ..network.errors import FileError
 from ..network.language import tr
+from ..network.progress import Progress, silent
 from .delimited import marked_encoding
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _DEEPEST = 100
+_CHARACTERS_AT_ONCE = 1_000_000
 
 
 class Handler(Protocol):
@@ -29,7 +31,7 @@ def looks_like_xml(data: bytes) -> bool:
     return bool(re.match(r"\s*<[?!A-Za-z]", start))
 
 
-def parse_xml(name: str, data: bytes, handler: Handler) -> None:
+def parse_xml(name: str, data: bytes, handler: Handler, progress: Progress = silent) -> None:
     """Feed `handler`. A DOCTYPE is passed over, and a file that declares entities is refused."""
     parser = expat.ParserCreate()
     depth = 0
@@ -59,7 +61,10 @@ def parse_xml(name: str, data: bytes, handler: Handler) -> None:
     parser.CharacterDataHandler = handler.text
     text = _decoded(name, data)
     try:
-        parser.Parse(text, True)
+        for done in range(0, len(text), _CHARACTERS_AT_ONCE):
+            progress(done / len(text), tr("Reading {name}", name=name))
+            parser.Parse(text[done : done + _CHARACTERS_AT_ONCE], False)
+        parser.Parse("", True)
     except expat.ExpatError as error:
         raise _malformed(name, error.lineno, expat.ErrorString(error.code)) from error
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -15,17 +15,18 @@ from ..network.errors import ConventionError, InputError, Problem, listing
 from ..network.language import tr
 from ..network.origins import Origins
 from ..network.units import LENGTH_UNITS
+from . import heading_units
 from .cells import distinct, is_number, joined, numbers_of, text_of
 from .fields import Field, candidates, fold, split_unit
+from .heading_units import FEET, LENGTHS, Units
 from .limits import LONGEST_NAME
-from .raw import RawTable
+from .raw import InputOptions, RawTable
 
 ROWS_SPELLED_OUT = 500
 _SAMPLE = 100
-LENGTHS = {**LENGTH_UNITS, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "metre": 1.0, "meter": 1.0}
-LENGTHS.update(metres=1.0, meters=1.0, feet=LENGTH_UNITS["ft"], usft=LENGTH_UNITS["us-ft"])
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED_TWICE = re.compile(r"[.,]\d{3}[.,]")
 _LAST_MARK = re.compile(r"([.,])\d*(?:[eE][+-]?\d+)?$")
 
 
@@ -74,7 +75,7 @@ class Sheet:
         self.everywhere = np.ones(len(self), bool)
         self.headings = self._match(fields)
         self._numeric: list[tuple[str, Flags]] = []
-        self._commas = False
+        self._commas = self._grouped = False
         self._read: set[str] = set()
         self._fields = fields
         faults.warnings.extend(table.warnings)
@@ -110,25 +111,29 @@ class Sheet:
         first, second = (fold(split_unit(heading)[0]) for heading in headings[:2])
         if first == second:
             raise InputError(text, remedy=tr("Rename or remove all but one."))
-        self.faults.warnings.append(f"{text} {tr('{name} is used.', name=headings[0])}")
+        self.warn(f"{text} {tr('{name} is used.', name=headings[0])}")
 
     def _warn_of_misspelling(self, fields: Sequence[Field]) -> None:
         known = self.headings.keys() | self.table.mapping.keys()
         lacking = {fold(f.name): f.name for f in fields if f.name not in known}
         for heading in self._other_headings():
             likeness = 0.5 if fold(heading).startswith(("sigma", "std")) else 0.8
-            for close in difflib.get_close_matches(fold(heading), lacking, 1, likeness):
-                self.faults.warnings.append(
+            close = difflib.get_close_matches(fold(heading), lacking, 3, likeness)
+            if close:
+                self.warn(
                     tr(
                         "Column {heading} of {table} is not used. If it is '{field}', rename it.",
                         heading=heading,
                         table=self.name,
-                        field=lacking[close],
+                        field="', '".join(lacking[name] for name in close),
                     )
                 )
 
     def _other_headings(self) -> list[str]:
         return [heading for heading in self.table.columns if heading not in self.headings.values()]
+
+    def warn(self, text: str) -> None:
+        self.faults.warnings.append(text)
 
     def require(self, *names: str) -> None:
         missing = [f"'{name}'" for name in names if name not in self]
@@ -199,6 +204,7 @@ class Sheet:
             self._numeric.append((name, rows))
             text = joined(cells) or "".join(cell for cell in cells if isinstance(cell, str))
             self._commas |= "," in text
+            self._grouped |= bool((np.abs(values) >= 1e6).any() and _GROUPED_TWICE.search(text))
         return values
 
     def numbers(self, name: str, rows: Flags | None = None) -> Floats:
@@ -206,25 +212,48 @@ class Sheet:
         self.fault(np.isinf(values), tr("not a number."), name)
         return np.where(np.isinf(values), np.nan, values)
 
+    def lengths(self, name: str, options: InputOptions, rows: Flags | None = None) -> Floats:
+        """Metres, from the unit that the heading states or else the job's."""
+        return self.numbers(name, rows) * self.unit(name, LENGTH_UNITS[options.length_unit])
+
     def positive(self, name: str, rows: Flags | None = None) -> Floats:
         values = self.numbers(name, rows)
         self.fault(values <= 0, tr("must be greater than zero."), name)
         return np.where(values <= 0, np.nan, values)
 
-    def stated_unit(self, name: str) -> str:
-        return split_unit(self.headings.get(name, ""))[1]
+    def stated_units(self, name: str) -> list[str]:
+        return heading_units.stated(self.headings.get(name, ""))
 
-    def unit(self, name: str, default: float, units: Mapping[str, float] = LENGTHS) -> float:
+    def unit(self, name: str, default: float, units: Units = LENGTHS) -> float:
         """The size of the unit that a heading such as 'sigma (cm)' states, or else `default`."""
-        stated = self.stated_unit(name)
-        if stated in ("ft", "feet") and default == LENGTH_UNITS["us-ft"]:
+        self._check_unit(self.headings.get(name, ""))
+        stated = next((word for word in self.stated_units(name) if word in units), "")
+        if stated in FEET and default == LENGTH_UNITS["us-ft"]:
             return default
         return units.get(stated, default)
+
+    def _check_unit(self, heading: str) -> None:
+        names = {"heading": heading, "table": self.name}
+        if heading_units.is_rate(heading):
+            raise InputError(
+                tr("Column {heading} of {table} holds an amount for each kilometre.", **names),
+                remedy=tr(
+                    "Give each row's own value, or remove the column and set the instrument model."
+                ),
+            )
+        if heading_units.is_unknown(heading):
+            self.warn(
+                tr(
+                    "The brackets in column {heading} of {table} hold no known unit, so the column "
+                    "is read in its usual unit.",
+                    **names,
+                )
+            )
 
     def warn_of_numeric_ids(self, *names: str) -> None:
         columns = [self.cells(name) for name in names if name in self]
         if any(joined(c) is None and any(map(is_number, set(c))) for c in columns):
-            self.faults.warnings.append(
+            self.warn(
                 tr(
                     "Station ids in {table} are stored as numbers, so 007 has become 7 and 1.10 "
                     "has become 1.1. If such ids differ, store the column as text.",
@@ -252,7 +281,7 @@ class Sheet:
 
     def _warn_of_gaps(self, heading: str, unreadable: Flags) -> None:
         if unreadable.any():
-            self.faults.warnings.append(
+            self.warn(
                 tr(
                     "Column {heading} of {table} holds no number in rows {rows}, which are read "
                     "as empty.",
@@ -263,19 +292,18 @@ class Sheet:
             )
 
     def check_decimal_marks(self) -> None:
-        """Refuse a number such as 1,234 where the table also uses the other decimal mark.
-
-        It is let through if other cells show that its mark, too, is a decimal mark here.
+        """Refuse a number such as 1,234 where the table also uses the other decimal mark, or
+        marks thousands. It is let through if other cells show that its mark is a decimal one.
         """
-        if not self._commas:
+        if not (self._commas or self._grouped):
             return
         columns = [
             (name, rows, _text_cells(self.cells(name, rows))) for name, rows in self._numeric
         ]
-        if not any("." in text for _, _, text in columns):
+        if not (self._grouped or any("." in text for _, _, text in columns)):
             return
         doubtful = _doubtful_marks({c for _, _, text in columns for c in text.split("\n")})
-        text = tr("the table has both decimal marks, so this one may mark thousands. Use one mark.")
+        text = tr("this mark may be decimal or mark thousands. Use one decimal mark and no other.")
         for name, rows, _ in columns:
             found = [
                 isinstance(c, str) and _EITHER_WAY.fullmatch(c.strip()) for c in self.cells(name)

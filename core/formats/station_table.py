@@ -11,8 +11,9 @@ from ..network.arrays import Flags, Floats, Texts
 from ..network.errors import ConventionError, listing
 from ..network.language import tr
 from ..network.model import AXES, Stations
-from ..network.units import DEGREE, LENGTH_UNITS, MM
+from ..network.units import DEGREE, MM
 from .cells import sexagesimal_of, truth_of
+from .doubts import warn_of_unread
 from .fields import fold
 from .raw import InputOptions
 from .sheet import Sheet
@@ -48,6 +49,8 @@ def read_stations(sheet: Sheet, options: InputOptions) -> Stations:
         extra=sheet.extra(),
     )
     sheet.check_decimal_marks()
+    if sheet.table.points is None and not known.any(0).all():
+        warn_of_unread(sheet, list(stations.extra))
     return stations
 
 
@@ -106,7 +109,7 @@ def _geometry_first(sheet: Sheet, drawn: Floats, options: InputOptions, kind: st
         _warn_of_stale_columns(sheet, np.abs(written - drawn)[:, :2].max(1) > MM / 10)
     name = "height" if "height" in sheet and kind != "geocentric" else "z"
     if name in sheet:
-        height = _lengths(sheet, name, options)
+        height = sheet.lengths(name, options)
         # QGIS gives a point that is drawn without a height a z of 0.
         drawn[:, 2] = np.where(np.isnan(height) & (drawn[:, 2] != 0), drawn[:, 2], height)
     return drawn
@@ -114,7 +117,7 @@ def _geometry_first(sheet: Sheet, drawn: Floats, options: InputOptions, kind: st
 
 def _warn_of_stale_columns(sheet: Sheet, differing: Flags) -> None:
     if differing.any():
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr(
                 "The coordinate columns of {names} differ from the points on the map. The points "
                 "are used; map the columns by hand to use them instead.",
@@ -128,13 +131,13 @@ def _from_columns(sheet: Sheet, options: InputOptions, kind: str) -> Floats:
     if any(name in sheet for name in names):
         sheet.require(*names)
     if kind == "geocentric":
-        return np.column_stack([_lengths(sheet, name, options) for name in names])
+        return np.column_stack([sheet.lengths(name, options) for name in names])
     if kind == "geographic":
         position = [_degrees(sheet, name, most) for name, most in zip(names, (360, 90))]
     else:
-        position = [_lengths(sheet, name, options) for name in names]
+        position = [sheet.lengths(name, options) for name in names]
     name = "height" if "height" in sheet and not _only_mapped(sheet, "z", "height") else "z"
-    return np.column_stack([*position, _lengths(sheet, name, options)])
+    return np.column_stack([*position, sheet.lengths(name, options)])
 
 
 def _only_mapped(sheet: Sheet, name: str, rival: str) -> bool:
@@ -171,10 +174,6 @@ def _ordered_xy(sheet: Sheet, options: InputOptions) -> tuple[str, str]:
     return ("y", "x") if options.axes == "ne" else ("x", "y")
 
 
-def _lengths(sheet: Sheet, name: str, options: InputOptions) -> Floats:
-    return sheet.numbers(name) * sheet.unit(name, LENGTH_UNITS[options.length_unit])
-
-
 def _degrees(sheet: Sheet, name: str, most: float) -> Floats:
     values = sheet.raw_numbers(name, sheet.everywhere)
     spelled = np.isinf(values)
@@ -199,7 +198,7 @@ def _components(sheet: Sheet, name: str) -> tuple[Flags, Flags]:
     expected = tr("write any of the letters e, n and h, or true or false.")
     codes = np.maximum(sheet.coded(name, _component_code, expected), 0)
     if set(codes.tolist()) in ({2}, {1, 4}):
-        sheet.faults.warnings.append(
+        sheet.warn(
             tr(
                 "In column {heading} of {table}, e, n and h are read as east, north and height. "
                 "For yes and no, write true and false.",

@@ -7,8 +7,9 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 
-from ..network.errors import FileError
+from ..network.errors import FileError, listing
 from ..network.language import tr
+from ..network.progress import Progress, part
 from .headers import find_header, table_of_rows
 from .limits import LARGEST_UNPACKED, check_shape, check_size
 from .raw import RawTable
@@ -35,30 +36,34 @@ def damaged(name: str) -> FileError:
 class Archive:
     """A workbook's parts. Its unpacked size is checked before anything is unpacked."""
 
-    def __init__(self, name: str, data: bytes) -> None:
-        self.name = name
+    def __init__(self, name: str, data: bytes, progress: Progress) -> None:
+        self.name, self._progress = name, progress
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_FAULTS as error:
             raise damaged(name) from error
         parts = self._zip.infolist()
-        check_size(name, sum(part.file_size for part in parts), LARGEST_UNPACKED)
-        if any(part.compress_type > zipfile.ZIP_DEFLATED for part in parts):
+        self._size = sum(entry.file_size for entry in parts)
+        check_size(name, self._size, LARGEST_UNPACKED)
+        if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in parts):
             raise damaged(name)
-        self.parts = {part.filename for part in parts}
+        self.parts = {entry.filename for entry in parts}
         self._unpacked = 0
 
-    def parse(self, part: str, handler: Handler) -> None:
+    def parse(self, path: str, handler: Handler) -> None:
         try:
-            size = self._zip.getinfo(part).file_size
+            size = self._zip.getinfo(path).file_size
             self._unpacked += size
             check_size(self.name, self._unpacked, LARGEST_UNPACKED)
-            with self._zip.open(part) as file:
+            with self._zip.open(path) as file:
                 data = file.read(size)
         except _ZIP_FAULTS as error:
             raise damaged(self.name) from error
+        shares = (
+            min(done / (self._size or 1), 1) for done in (self._unpacked - size, self._unpacked)
+        )
         try:
-            parse_xml(f"{self.name} ({part})", data, handler)
+            parse_xml(f"{self.name} ({path})", data, handler, part(self._progress, *shares))
         except (LookupError, OverflowError, ValueError) as error:
             raise damaged(self.name) from error
 
@@ -71,6 +76,10 @@ class Grid:
     rows: list[list[object]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     width: int = 0
+    hidden: bool = False
+    hidden_lines: set[int] = field(default_factory=set)
+    merged_lines: set[int] = field(default_factory=set)
+    """The rows from which a merged cell reaches down."""
 
     def add(self, row: list[object], line: int, repeats: int = 1) -> None:
         if row:
@@ -88,9 +97,26 @@ class Grid:
 
     def table(self) -> RawTable:
         start = find_header(self.rows)[0]
-        return table_of_rows(
-            self.name, self.rows[start], self.rows[start + 1 :], self.lines[start + 1 :]
+        lines = self.lines[start + 1 :]
+        header, rows = self.rows[start], self.rows[start + 1 :]
+        return table_of_rows(self.name, header, rows, lines, self._unseen(lines))
+
+    def _unseen(self, lines: list[int]) -> list[str]:
+        """Where what is read is not what the spreadsheet shows."""
+        hidden = lines if self.hidden else sorted(self.hidden_lines.intersection(lines))
+        merged = sorted(self.merged_lines.intersection(lines))
+        of_hidden = tr(
+            "Lines {lines} of {table} are hidden, but are read. Delete any that are unwanted.",
+            lines=listing(hidden),
+            table=self.name,
         )
+        of_merged = tr(
+            "Cells of {table} are merged downwards from lines {lines}. Only the first row has the "
+            "value; the others are read as empty cells.",
+            lines=listing(merged),
+            table=self.name,
+        )
+        return [of_hidden] * bool(hidden) + [of_merged] * bool(merged)
 
 
 def local_name(name: str) -> str:

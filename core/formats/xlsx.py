@@ -12,6 +12,7 @@ WORKBOOK = "xl/workbook.xml"
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[[^\[\]]*\]|General', re.IGNORECASE)
 _LAST_DAY = 2_900_000
+_YES = ("1", "true")
 
 
 class _Elements:
@@ -68,8 +69,11 @@ class _Strings:
 
 
 class _Cells(_Strings):
-    def __init__(self, name: str, strings: list[str], dates: set[str], day_zero: int) -> None:
+    def __init__(
+        self, name: str, strings: list[str], dates: set[str], day_zero: int, uncalculated: bool
+    ) -> None:
         super().__init__()
+        self._uncalculated = uncalculated
         self.grid, self.strings = Grid(name), strings
         self._dates, self._day_zero = dates, datetime.datetime.fromordinal(day_zero)
         self._row: list[object] = []
@@ -83,6 +87,11 @@ class _Cells(_Strings):
         if name == "row":
             self._row, self._column = [], -1
             self._line = int(attributes.get("r", "")[:9] or self._line + 1)
+            if attributes.get("hidden") in _YES:
+                self.grid.hidden_lines.add(self._line)
+        elif name == "mergeCell":
+            lines = re.findall(r"\d{1,9}", attributes.get("ref", ""))
+            self.grid.merged_lines.update(map(int, lines[: len(set(lines)) - 1]))
         elif name == "c":
             self._cell, self._formula = attributes, False
             self._column = _column_of(attributes["r"]) if "r" in attributes else self._column + 1
@@ -97,8 +106,8 @@ class _Cells(_Strings):
 
     def _value(self, text: str) -> object:
         kind = self._cell.get("t", "n")
-        if not text:
-            # A formula that was never calculated must not pass for an empty cell.
+        if not text or (text == "0" and self._formula and self._uncalculated):
+            # A formula that was never calculated must not pass for an empty cell, or for 0.
             return "=" if self._formula and kind != "str" else ""
         if kind == "s":
             return self.strings[int(text)]
@@ -142,13 +151,16 @@ def read_xlsx(archive: Archive) -> list[Grid]:
     for link in links:
         if link.get("Type", "").endswith("/sharedStrings"):
             archive.parse(parts[link.get("Id")], shared)
-    mac = any(p.get("date1904") in ("1", "true") for p in book["workbook/workbookPr"])
+    mac = any(p.get("date1904") in _YES for p in book["workbook/workbookPr"])
     day_zero = (datetime.date(1904, 1, 1) if mac else datetime.date(1899, 12, 30)).toordinal()
+    uncalculated = any(p.get("fullCalcOnLoad") in _YES for p in book["workbook/calcPr"])
     dates, grids = _date_styles(archive), []
     for sheet in book["sheets/sheet"]:
         if sheet.get("id") not in parts:
             raise damaged(archive.name)
-        cells = _Cells(f"{archive.name} [{sheet.get('name', '')}]", shared.strings, dates, day_zero)
+        name = f"{archive.name} [{sheet.get('name', '')}]"
+        cells = _Cells(name, shared.strings, dates, day_zero, uncalculated)
         archive.parse(parts[sheet.get("id")], cells)
+        cells.grid.hidden = sheet.get("state", "visible") != "visible"
         grids.append(cells.grid)
     return grids

@@ -49,6 +49,16 @@ ANGULAR = (*BEARINGS, Kind.ZENITH)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
 
 
+def _stacked(parts: Sequence[Stations | Observations]) -> dict[str, Any]:
+    """The columns, origins and further columns of several tables, end to end."""
+    columns = {k: np.concatenate([getattr(p, k) for p in parts]) for k in columns_of(parts[0])}
+    extra = {
+        name: np.concatenate([p.extra.get(name, np.full(len(p), np.nan)) for p in parts])
+        for name in dict.fromkeys(name for part in parts for name in part.extra)
+    }
+    return {**columns, "origins": Origins.join([part.origins for part in parts]), "extra": extra}
+
+
 def _filled(defaults: Mapping[str, Array], given: Mapping[str, Any]) -> dict[str, Any]:
     """`given` columns cast and broadcast like their `defaults`; anything else passes through."""
     columns: dict[str, Any] = {**defaults, **given}
@@ -94,6 +104,11 @@ class Stations:
         }
         origins = Origins.of(Source("stations"), np.arange(1, count + 1))
         return cls(np.asarray(ids, str), **_filled(defaults, {"origins": origins, **columns}))
+
+    @classmethod
+    def join(cls, parts: Sequence[Stations]) -> Stations:
+        """The rows of `parts`, one after another."""
+        return cls(**_stacked(parts))
 
     def __len__(self) -> int:
         return len(self.id)
@@ -160,20 +175,8 @@ class Observations:
     @classmethod
     def join(cls, parts: Sequence[Observations]) -> Observations:
         """The rows of `parts`, which index the same stations, one after another."""
-        columns: dict[str, Any] = {
-            name: np.concatenate([getattr(part, name) for part in parts])
-            for name in columns_of(parts[0])
-        }
-        extra = {
-            name: np.concatenate([p.extra.get(name, np.full(len(p), np.nan)) for p in parts])
-            for name in dict.fromkeys(name for part in parts for name in part.extra)
-        }
-        return cls(
-            **columns,
-            correlation=sp.csr_matrix(sp.block_diag([part.correlation for part in parts])),
-            origins=Origins.join([part.origins for part in parts]),
-            extra=extra,
-        )
+        correlation = sp.csr_matrix(sp.block_diag([part.correlation for part in parts]))
+        return cls(**_stacked(parts), correlation=correlation)
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -227,6 +230,13 @@ class Network:
     def with_observations(self, **columns: Any) -> Network:
         """A copy with some observation columns replaced."""
         return replace(self, observations=replace(self.observations, **columns))
+
+    def among(self, stations: Stations) -> Network:
+        """A copy whose observations refer to `stations`, which must have all of its ids."""
+        index = {name: row for row, name in enumerate(stations.id.tolist())}
+        moved = np.array([*(index[name] for name in self.stations.id.tolist()), -1])
+        ends = {end: moved[getattr(self.observations, end)] for end in ("at", "to", "back")}
+        return replace(self, stations=stations, observations=replace(self.observations, **ends))
 
     def checksum(self) -> str:
         """A digest of everything that results depend on; not of where the rows came from."""

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..network.arrays import Floats, Ints, number_groups, ratio
 from ..network.model import ANGULAR, BEARINGS, Kind, Observations
+from ..network.units import KM
 from .groups import first, largest, mean, measured, on_circle, total, wrap
-
-KM = 1000.0
 
 
 @dataclass(frozen=True, eq=False)

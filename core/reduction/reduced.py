@@ -9,10 +9,10 @@ import numpy as np
 from ..network.arrays import Floats
 from ..network.language import tr
 from ..network.model import ANGULAR, Kind, Network, Observations
-from ..network.units import ANGLE_UNITS, GON, MGON, MM
+from ..network.units import ANGLE_UNITS, GON, KM, MGON, MM
 from .columns import HEADINGS, refuse, without
 from .groups import mean
-from .means import KM, Means, repeats, run_sigma, take_means
+from .means import Means, repeats, run_sigma, take_means
 from .options import ReduceOptions
 from .rounds import Rounds, adjust_rounds
 from .slopes import Slopes

@@ -8,6 +8,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Callable, Union
 
@@ -34,8 +35,26 @@ def write_folder(result: Result, folder: str | Path) -> list[Path]:
     A network that the analysis made goes into the subfolder `network`, as input tables.
     """
     files = folder_files(result, Path(folder))
-    write_files(files)
+    write_files(files, earlier_tables(Path(folder)))
     return list(files)
+
+
+def earlier_tables(folder: Path) -> list[Path]:
+    """The tables of the last run in `folder`: those still headed as its columns.csv says."""
+    columns: dict[str, list[str]] = {}
+    for line in _lines(folder / "columns.csv"):
+        table, column, *_ = [*line.split(","), ""]
+        columns.setdefault(table, []).append(column)
+    headers = {folder / f"{t}.csv": ",".join(c) for t, c in columns.items() if t.isidentifier()}
+    return [path for path, header in headers.items() if _lines(path, 1) == [header]]
+
+
+def _lines(path: Path, most: int | None = None) -> list[str]:
+    try:
+        with path.open(encoding="utf-8-sig") as file:
+            return [line.rstrip("\n") for line in islice(file, most)]
+    except (OSError, ValueError):
+        return []
 
 
 def folder_files(result: Result, folder: Path) -> dict[Path, Content]:
@@ -60,8 +79,11 @@ def network_files(network: Network, folder: Path) -> dict[Path, Content]:
     return {folder / "stations.csv": stations, folder / "observations.csv": observations}
 
 
-def write_files(files: Mapping[Path, Content]) -> None:
-    """Write every file beside its place, and only then move them all in."""
+def write_files(files: Mapping[Path, Content], earlier: Iterable[Path] = ()) -> None:
+    """Write every file beside its place, and only then move them all in.
+
+    Those of the `earlier` files that are not replaced are removed, lest they pass for new ones.
+    """
     drafts: dict[Path, Path] = {}
     try:
         for path, content in files.items():
@@ -72,6 +94,9 @@ def write_files(files: Mapping[Path, Content]) -> None:
         for target, draft in drafts.items():
             with refusing(target):
                 draft.replace(target)
+        for path in set(earlier) - set(files):
+            with refusing(path):
+                path.unlink(missing_ok=True)
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):

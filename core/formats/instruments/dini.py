@@ -91,7 +91,7 @@ class _Reader:
         for label in readings:
             takers[label](staffs[label])
         if "Sh" in staffs:
-            self._total(staffs["Sh"])
+            self._total(staffs["Sh"], staffs.get("dz"))
         elif "R" in staffs:
             self._lone(staffs["R"])
         elif staffs.keys() & _TOTALS:
@@ -101,9 +101,9 @@ class _Reader:
         elif not readings:
             self.survey.unsupported(place, " ".join(["KD", *staffs]))
 
-    def _total(self, staff: Staff) -> None:
+    def _total(self, total: Staff, closure: Staff | None) -> None:
         if self.book.run is not None:
-            self.book.run.total = staff
+            self.book.run.total, self.book.run.closure = total, closure
 
     def _lone(self, staff: Staff) -> None:
         """Outside a line, such a reading is the backsight of intermediate sights to come."""
@@ -117,7 +117,7 @@ class _Reader:
     def _value(self, block: str) -> tuple[str, _Value]:
         label, _, rest = block.partition(" ")
         label = _ENGLISH.get(label, label)
-        if label not in ("Rb", "Rf", "Rz", "R", "HD", "Z", "Sh"):
+        if label not in ("Rb", "Rf", "Rz", "R", "HD", "Z", "Sh", "dz"):
             return label, _Value(NAN, NAN)
         digits, _, unit = rest.strip().partition(" ")
         size = self.survey.foot() if unit.strip() == "ft" else _METRES.get(unit.strip())

@@ -27,11 +27,12 @@ def is_gsi(lines: Sequence[str]) -> bool:
 
 def read_gsi(survey: Survey) -> None:
     records: list[Record] = []
-    survey.each(lambda place, text: records.append(Record(survey, place, words_of(text))))
+    survey.each(lambda place, text: records.append(Record(survey, place, words_of(text))), 0.5)
     levelled = any(record.has(330, *_BACK, *_FORE, *_SIDE) for record in records)
     station = _TotalStation(survey, any(record.in_feet() for record in records))
     level = _Level(survey, LevelBook(survey), station)
     for record in records:
+        survey.report(record.place, 0.5)
         with survey.reading(record.place):
             (level.read if levelled else station.read)(record)
     check_positions(survey)

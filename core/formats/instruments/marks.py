@@ -78,7 +78,48 @@ def join_runs(surveys: Sequence[Survey], several_files: bool) -> list[str]:
         names = _names(chain, naming)
         chain.survey.measures += [*_sections(chain, names), *_spurs(chain, names, naming)]
         chain.survey.starts.append(_start(chain, names[0]))
-    return _warnings(chains, naming)
+        _report_closure(chain, names)
+    return [*_inner_names(chains, naming), *_warnings(chains, naming)]
+
+
+def _report_closure(chain: _Chain, names: dict[int, str]) -> None:
+    """The instrument closed the run on a typed height. Only a loop shows that in the tables."""
+    closure, (first, *_, last) = chain.run.closure, [names[0], *names.values()]
+    if closure and first != last and chain.setups[-1] is chain.run.setups[-1]:
+        text = tr(
+            "The run from {first} to {last} misses the end height that was typed by {gap:+.2f} mm. "
+            "To check and adjust this, fix both heights, or give both ends one id if it is a loop.",
+            first=first,
+            last=last,
+            gap=-1000 * closure.value,
+        )
+        chain.survey.remark(closure.place, text)
+
+
+def _inner_names(chains: Sequence[_Chain], naming: _Naming) -> list[str]:
+    """Names inside runs are what the two usual rules differ in, so the user is told of them."""
+    runs = [[staff.name for staff in chain.visits()] for chain in chains]
+    decided = {*naming.options.marks, *naming.options.turning_points}
+    inner = dict.fromkeys(
+        name
+        for run in runs
+        for name in run[1:-1]
+        if not (_COUNTER.fullmatch(name) or name in decided)
+    )
+    texts = {
+        "named": tr(
+            "There are {runs} runs between {marks} marks at run ends. These names inside runs are "
+            "marks too, and split their runs: {ids}. For one row a run, use --mark-rule ends.",
+            runs=len(runs),
+            marks=len({name for run in runs for name in (run[0], run[-1])}),
+            ids=listing(inner),
+        ),
+        "ends": tr(
+            "These names inside runs are taken as turning points and get no height there: {ids}.",
+            ids=listing(inner),
+        ),
+    }
+    return [text for rule, text in texts.items() if inner and rule == naming.options.mark_rule]
 
 
 def _chains(survey: Survey, run: Run) -> list[_Chain]:
@@ -154,7 +195,13 @@ def _spurs(chain: _Chain, names: dict[int, str], naming: _Naming) -> Iterator[Me
 
 def _unless_closed(survey: Survey, row: Measure) -> Iterator[Measure]:
     if row.at == row.to:
-        survey.remark(row.place, tr("A set-up from a mark to the same mark is left out."))
+        survey.remark(
+            row.place,
+            tr(
+                "A set-up from a mark to the same mark is left out. It closes by {gap:+.2f} mm.",
+                gap=1000 * row.value,
+            ),
+        )
     else:
         yield row._replace(value=round(row.value, _DECIMALS), length=round(row.length, _DECIMALS))
 

@@ -14,7 +14,7 @@ from ...network.errors import Problem, listing
 from ...network.language import tr
 from ...network.model import Kind
 from ...network.origins import Origin, Source
-from ...network.progress import Progress, silent
+from ...network.progress import Progress, part, silent
 from ...network.units import LENGTH_UNITS
 from ..cells import LARGEST, number_of
 from ..limits import LONGEST_NAME
@@ -121,13 +121,17 @@ class Setup:
 
 @dataclass
 class Run:
-    """A line of levels. `start` is its typed first height, `total` the instrument's own sum."""
+    """A line of levels. `start` is its typed first height, `total` the instrument's own sum.
+
+    `closure` is the height typed for its end, minus the measured one.
+    """
 
     place: Place
     readings_a_side: int
     setups: list[Setup] = field(default_factory=list)
     start: Staff | None = None
     total: Staff | None = None
+    closure: Staff | None = None
 
 
 @dataclass
@@ -152,18 +156,23 @@ class Survey:
     frame: str = ""
     """The reference frame that the file names."""
 
-    def records(self) -> Iterator[tuple[Place, str]]:
+    def records(self, share: float = 1.0) -> Iterator[tuple[Place, str]]:
         filled = ((line, text) for line, text in enumerate(self.lines, 1) if text.strip())
         for row, (line, text) in enumerate(filled, 1):
             if len(self.problems) >= _MOST_FAULTS:
                 return
-            if row % _RECORDS_A_REPORT == 0:
-                self.progress(line / len(self.lines), tr("Reading {name}", name=self.name))
+            self.report(Place(row, line), 0, share)
             yield Place(row, line), text
 
-    def each(self, read: Callable[[Place, str], None]) -> None:
+    def report(self, place: Place, start: float, end: float = 1.0) -> None:
+        """Progress in a pass over the file that covers `start` to `end` of its reading."""
+        if place.row % _RECORDS_A_REPORT == 0:
+            step = tr("Reading {name}", name=self.name)
+            part(self.progress, start, end)(place.line / len(self.lines), step)
+
+    def each(self, read: Callable[[Place, str], None], share: float = 1.0) -> None:
         """Pass every record to `read`, so that one refusal can list all that are unreadable."""
-        for place, text in self.records():
+        for place, text in self.records(share):
             with self.reading(place):
                 read(place, text)
 

@@ -10,9 +10,9 @@ from ...network.arrays import Array, Flags, Floats, Ints, number_groups
 from ...network.model import Kind, Network, Observations
 from ...network.progress import Progress
 from ...network.tables import Places, Table
-from ...network.units import MM, PPM
+from ...network.units import KM, MM, PPM
 from ..groups import first, largest, mean, measured, pairs, total
-from ..means import KM, take_means
+from ..means import take_means
 from ..tables import row_table
 from . import results as specs
 from .cycles import short_cycles

@@ -12,6 +12,7 @@ from nirengi.core.cli.main import main
 from nirengi.core.network.options import Options, option
 from support.command import python_beside_package
 from support.drawn import drawn_result
+from support.input_files import gama as gama_text
 
 PUBLISHED = {"A": 437.596, "B": 448.1087, "C": 453.4685, "D": 444.9436}
 
@@ -214,3 +215,32 @@ def test_the_json_and_the_report_say_what_was_read_and_how(nirengi, levelling, t
     ]
     said = ("&lt;marks&gt;.csv", "observations.csv", "EPSG:5254, TUREF / TM30", "Decimal degrees")
     assert all(f"<dd>{text}</dd>" in report.read_text(encoding="utf-8") for text in said)
+
+
+def test_an_earlier_runs_tables_go_but_other_files_stay(nirengi, levelling, tmp_path):
+    out = tmp_path / "out"
+    nirengi("checks", *levelling, "--out", out)
+    (out / "notes.csv").write_text("mine")
+    (out / "levelled_sections.csv").write_text("edited")
+    assert (out / "levelling_loops.csv").exists()
+    assert nirengi("adjust", *levelling, "--out", out)[0] == 0
+    assert not (out / "levelling_loops.csv").exists()
+    assert (out / "notes.csv").exists() and (out / "levelled_sections.csv").exists()
+
+
+def test_import_names_the_settings_that_tables_cannot_hold(nirengi, tmp_path):
+    settings = 'sigma-act="apriori" conf-pr="0.99" latitude="50"'
+    (tmp_path / "net.gkf").write_text(
+        gama_text('<point id="A" z="1" fix="z"/>', parameters=settings)
+    )
+    out = nirengi("import", tmp_path / "net.gkf", "--out", tmp_path / "out", "--json")[1]
+    assert "--apriori --confidence 0.99" in out and "latitude" in out
+
+
+def test_mapped_files_can_be_epochs(nirengi, tmp_path):
+    files = [tmp_path / "may.csv", tmp_path / "june.csv"]
+    for path in files:
+        path.write_text("Rear,to,dh\nA,B,1\n")
+    nirengi("import", *files, "--as-epochs", "--map", "from=Rear", "--out", tmp_path / "out")
+    rows = (tmp_path / "out" / "observations.csv").read_text().split()
+    assert [row.split(",")[-1] for row in rows] == ["epoch", "may", "june"]

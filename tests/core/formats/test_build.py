@@ -98,7 +98,7 @@ def test_a_field_book_says_how_it_reads_a_plain_distance():
     network = built("from,to,zenith,distance,S\nA,B,99,100,7")
     assert network.observations.kind.tolist() == [Kind.ZENITH, Kind.DISTANCE]
     assert "slope_distance" in network.warnings[0]
-    assert network.warnings[1].endswith("not read as observations: S.")
+    assert network.warnings[1].endswith("observations or sigmas: S.")
 
 
 def test_a_vector_is_three_correlated_rows():
@@ -262,4 +262,4 @@ def test_a_levelling_table_is_not_taken_for_sights():
 def test_sigmas_and_lengths_that_are_not_used_are_named():
     network = built("from,to,hz,uzunluk\nA,B,1,80", "id,height,sigma_x\nA,1,2\nB,1,2")
     assert "sigma_x of stations is not used" in network.warnings[0]
-    assert network.warnings[1].endswith("not read as observations: uzunluk.")
+    assert network.warnings[-1].endswith("observations or sigmas: uzunluk.")

@@ -10,7 +10,7 @@ from nirengi.core.network.errors import OptionError
 from nirengi.core.network.model import Kind
 from nirengi.core.network.units import GON
 from pytest import approx
-from support.records import links, warned
+from support.records import links, read_texts, warned
 
 
 @pytest.fixture
@@ -46,6 +46,7 @@ def test_level_network_warns_of_totals_and_turning_points(read):
     assert totals == ["level-network.gsi, line 225", "level-network.gsi, line 473"]
     assert warned(network, "+0.65 mm", "line 256")
     assert warned(network, "turning points") and warned(network, "505", "471")
+    assert warned(network, "32 runs between 20 marks", "G41A", "--mark-rule ends")
     assert not any(name.isdigit() for name in network.stations.id)
     assert network.observations.setups.sum() == 336
 
@@ -152,6 +153,19 @@ def test_starnet_vectors(read, crs):
 def test_starnet_factors_act_on_the_horizontal_and_the_vertical(read):
     """An independent adjustment with this reading of .GPS FACTOR gives 40.850."""
     assert summary(read("starnet-gnss.dat", crs="EPSG:2953"))["vtpv"] == approx(40.850, abs=0.01)
+
+
+def test_starnet_factors_give_the_listed_correlations(outside, tmp_path):
+    """STAR*NET's listing was made with a factor of 1.2 on the second and third vector."""
+    text = (outside / "field" / "starnet-gnss.dat").read_text()
+    for label in ("G0 'V28", "G0 'V29"):
+        text = text.replace(label, f".GPS FACTOR 1.2 VERT 1\n{label}")
+    network = read_texts(tmp_path, text, crs="EPSG:2953")
+    coefficients = network.observations.correlation.toarray()[
+        [3, 3, 4, 42, 42, 43], [4, 5, 5, 43, 44, 44]
+    ]
+    assert coefficients == approx([-0.8171, 0.8375, -0.8915, -0.7528, 0.5432, -0.7631], abs=6e-5)
+    assert summary(network)["vtpv"] == approx(40.545, rel=1e-3)
 
 
 @pytest.mark.parametrize("names", [["skye.msr"], ["skye.stn"], ["skye.msr", "skye.stn"]])

@@ -146,3 +146,11 @@ def test_dini_intermediate_sights_outside_a_line(tmp_path):
 def test_a_total_stations_m5_is_refused_by_its_records(tmp_path):
     with pytest.raises(FileError, match="line 1: Records of kind PI1"):
         read_texts(tmp_path, m5("PI1", "12", ("SD", 50.0)))
+
+
+@pytest.mark.parametrize(("end", "said"), [("B", True), ("A", False)])
+def test_the_closure_on_a_typed_height_is_told_unless_the_tables_hold_it(tmp_path, end, said):
+    sights = [("A", "Rb", 1.5), ("1", "Rf", 1.0), ("1", "Rb", 1.0), (end, "Rf", 1.48)]
+    text = "".join(m5_point(name, (side, value), ("HD", 20)) for name, side, value in sights)
+    text += m5_point(end, ("Sh", 0.02), ("dz", -0.02), ("Z", 100))
+    assert warned(read_texts(tmp_path, text), "typed by +20.00 mm") == said
