@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ _MOST_FLASHED = 50
 _MARGIN = 1.8
 _BORDER = 0.12
 _STATIONS_IN_VIEW = 12
+_EMPTY_REACH, _DEGREE = 1500.0, 111_000.0
 
 
 def zoom_to(iface: Any, rows: Places, table: Places, crs: QgsCoordinateReferenceSystem) -> None:
@@ -48,11 +50,11 @@ def zoom_to(iface: Any, rows: Places, table: Places, crs: QgsCoordinateReference
 
 def frame(iface: Any, places: Iterable[Places], crs: QgsCoordinateReferenceSystem) -> None:
     """Show all of `places`, with room for labels and ellipses."""
-    points = np.concatenate([np.zeros((0, 2)), *map(_points, places)])
-    if len(points) and np.ptp(points, axis=0).any():
-        margin = _BORDER * np.ptp(points, axis=0).max()
-        low, high = points.min(0) - margin, points.max(0) + margin
-        _show(iface, QgsRectangle(*low.tolist(), *high.tolist()), crs)
+    x, y = np.concatenate([np.zeros((0, 2)), *map(_points, places)]).T
+    if len(x) and (np.ptp(x) or np.ptp(y)):
+        box = QgsRectangle(*map(float, (x.min(), y.min(), x.max(), y.max())))
+        box.grow(_BORDER * max(box.width(), box.height()))
+        _show(iface, box, crs)
 
 
 def frame_layer(iface: Any, layer: QgsVectorLayer | None) -> None:
@@ -62,6 +64,25 @@ def frame_layer(iface: Any, layer: QgsVectorLayer | None) -> None:
         box.grow(_BORDER * max(box.width(), box.height()))
         crs = layer.crs()
         QTimer.singleShot(0, lambda: _show(iface, box, crs))
+
+
+def frame_empty(iface: Any, layer: QgsVectorLayer) -> None:
+    """An empty map lies about 0, 0, where most CRSs are not valid: go to the middle of theirs."""
+    project, crs, centre = (
+        QgsProject.instance(),
+        layer.crs(),
+        QgsPointXY(_EMPTY_REACH, _EMPTY_REACH),
+    )
+    if any(other.isSpatial() and other is not layer for other in project.mapLayers().values()):
+        return
+    if crs.isValid() and not crs.bounds().isEmpty():
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        with suppress(QgsCsException):
+            centre = QgsCoordinateTransform(degrees, crs, project).transform(crs.bounds().center())
+    side = 2 * _EMPTY_REACH / (_DEGREE if crs.isGeographic() else 1)
+    QTimer.singleShot(
+        0, lambda: _show(iface, QgsRectangle.fromCenterAndSize(centre, side, side), crs)
+    )
 
 
 def origins_of(rows: Table | None) -> tuple[Origin, ...]:

@@ -31,6 +31,7 @@ from ..plugin.input.storing import (
     store_network,
     stored_options,
 )
+from ..plugin.output.group import put_away
 from . import canvas
 from .widgets import tell, tool_button, tooltip
 
@@ -66,7 +67,12 @@ class Commands:
         path = self._ask_input_file()
         crs = self._ask_crs() if path else None
         if path and crs is not None:
-            self._store(path, lambda _: create_network(path, crs))
+            self._store(path, lambda _: create_network(path, crs), self._begin)
+
+    def _begin(self) -> None:
+        canvas.frame_empty(self.iface, self.dock.inputs.station_layer())
+        text = tr("Fill in the two layers, or choose “Design a network” and draw on the map.")
+        tell(self.iface, text)
 
     def import_files(self) -> None:
         from .importing import import_files
@@ -75,14 +81,15 @@ class Commands:
         if imported is not None:
             self.use(*imported)
 
-    def adopt(self, network: Network) -> None:
+    def adopt(self, network: Network, then: Callable[[], None]) -> None:
         path = self._ask_input_file()
         if path:
-            self._store(path, partial(store_network, network, path))
+            self._store(path, partial(store_network, network, path), then)
 
     def open_example(self, example: Example) -> None:
         """Load a copy of the example, and turn to its analysis with its options."""
         self._use_stored(*open_example(example, QgsProject.instance()))
+        self.dock.set_everywhere({"observed": example.options.get("observed")})
         page = self.dock.show_page(example.analysis)
         page.form.load(example.options)
         self.dock.save()
@@ -92,6 +99,8 @@ class Commands:
         self, stations: QgsVectorLayer, observations: QgsVectorLayer, options: InputOptions
     ) -> None:
         """Make these layers the input, and show them. Grid or ground is asked anew."""
+        earlier = self.dock.inputs.station_layer()
+        put_away(QgsProject.instance(), None if earlier is stations else earlier)
         self.dock.inputs.use(stations, [observations], options)
         self.dock.set_everywhere({"observed": None, **Provenance.stored(observations).wishes})
         self.dock.tabs.setCurrentIndex(0)
@@ -115,15 +124,19 @@ class Commands:
         tell(self.iface, tr("The report is in {path}.", path=path))
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
-    def _store(self, path: Path, write: Callable[[Progress], Any]) -> None:
+    def _store(
+        self, path: Path, write: Callable[[Progress], Any], then: Callable[[], None]
+    ) -> None:
         if is_loaded(path, QgsProject.instance()):
             message = tr("{path} holds input layers of this project.", path=path)
             self.dock.page.refuse(FileError(message, remedy=tr("Choose another file.")))
             return
-        project = QgsProject.instance()
-        self.dock.page.start(
-            path.name, write, lambda _: self._use_stored(*load_network(path, project))
-        )
+
+        def stored(_: object) -> None:
+            self._use_stored(*load_network(path, QgsProject.instance()))
+            then()
+
+        self.dock.page.start(path.name, write, stored)
 
     def _use_stored(self, stations: QgsVectorLayer, observations: QgsVectorLayer) -> None:
         self.use(stations, observations, stored_options(observations))

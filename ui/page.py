@@ -8,7 +8,7 @@ A module `ui/pages/<analysis>.py` extends it by naming a subclass `PAGE`:
 
     PAGE = DeformPage
 
-To override: `action`, `hidden`, `setup`, `work`, `input_read`, `result_shown`.
+To override: `action`, `hidden`, `setup`, `work`, `input_read`, `result_shown`, `adopted`.
 To read: `iface`, `inputs` (an InputPanel), `network`, `result`, `form`, `panel` (the Result tab),
 `options()`, `selected_rows()`.
 To call: `add_button`, `add_result_button`, `add_widget`, `add_map_tool`, `run`, `start`, `refuse`,
@@ -71,6 +71,8 @@ class Page(QWidget):
         self.form.edited.connect(self._compare)
         self.output.fileChanged.connect(self.edited)
         self.panel.recalled.connect(self.show_result)
+        if "observed" in self.form.editors:
+            self.form.editors["observed"].activated.connect(self._share_observed)
         self._add_standard_buttons()
         self.setup()
 
@@ -93,6 +95,9 @@ class Page(QWidget):
 
     def result_shown(self) -> None:
         """A run has ended well, or a saved result has been read: see `result`."""
+
+    def adopted(self) -> None:
+        """The network that a run made has become the input: turn to the next step."""
 
     @property
     def network(self) -> Network | None:
@@ -134,7 +139,7 @@ class Page(QWidget):
 
     def use_network(self, network: Network) -> None:
         """Ask for a GeoPackage, store `network` in it and make its layers the input."""
-        self.dock.commands.adopt(network)
+        self.dock.commands.adopt(network, self.adopted)
 
     def add_button(
         self, icon_name: str, text: str, tip: str, clicked: Callable[[], Any]
@@ -219,6 +224,10 @@ class Page(QWidget):
         text = self.output.filePath().strip()
         return str(Path(QgsProject.instance().homePath() or Path.home()) / text) if text else None
 
+    def _share_observed(self) -> None:
+        """Grid or ground is a fact about the input, so one answer serves every page."""
+        self.dock.set_everywhere({"observed": self.form.values()["observed"]})
+
     def _compare(self) -> None:
         try:
             options = self.options()
@@ -230,7 +239,7 @@ class Page(QWidget):
         tip = tr("Save the result as one HTML file with plots, and open it.")
         self.report = self.add_result_button("report", tr("Report…"), tip, self._save_report)
         tip = tr("Store the network that this run made as new layers, and use them as the input.")
-        self.adopt = self.add_result_button("import", tr("Use as input…"), tip, self._adopt)
+        self.adopt = self.add_result_button("adopt", tr("Use as input…"), tip, self._adopt)
         self.panel.print_button.clicked.connect(lambda: self._guarded(self.print_map)())
         self.panel.exaggeration.valueChanged.connect(lambda: self._guarded(self._redraw)())
         self.dock.bar.busy_changed.connect(self._follow_task)

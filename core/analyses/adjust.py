@@ -67,11 +67,27 @@ def adjust(
         summary=one_row(tested.SUMMARY, summary),
         tables=tables,
         verdict=verdict(found, summary, tables),
-        warnings=(*solution_warnings(solution), *found.warnings, *_epoch_warning(network)),
+        warnings=(
+            *_face_warning(network),
+            *solution_warnings(solution),
+            *found.warnings,
+            *_epoch_warning(network),
+        ),
         angles=network.angles,
         map_crs=map_crs,
         checksum=network.checksum(),
     )
+
+
+def _face_warning(network: Network) -> list[str]:
+    rows = network.observations
+    if not np.any(rows.enabled & (rows.extra.get("face", 1) == 2)):
+        return []
+    text = tr(
+        "The two faces are adjusted as separate readings, so collimation and index errors look "
+        "like blunders. Take their means first, with “Reduce observations”."
+    )
+    return [text]
 
 
 def _epoch_warning(network: Network) -> list[str]:

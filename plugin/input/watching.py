@@ -11,7 +11,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.geodesy.frames import grid_difference
+from ...core.geodesy.frames import SIGHTS, grid_difference
 from ...core.geodesy.systems import system
 from ...core.network.errors import NirengiError
 from ...core.network.model import Network
@@ -41,6 +41,7 @@ class InputState:
     error: NirengiError | None = None
     checksum: str = ""
     projected: bool = False
+    """Whether grid or ground is a question: levelling and vectors are the same on both."""
     grid_difference: str = ""
 
 
@@ -101,6 +102,7 @@ class Watcher(QObject):
 
 def _state(network: Network) -> InputState:
     projected, difference = system(network.crs).kind == "projected", ""
+    projected = projected and bool(network.observations.of_kind(*SIGHTS).any())
     with suppress(NirengiError):  # Only a hint: the run itself says what is wrong.
         difference = grid_difference(network) if projected else ""
     return InputState(network, None, network.checksum(), projected, difference)

@@ -132,7 +132,7 @@ def _new_group(
 ) -> QgsLayerTreeGroup:
     run = 1 + max(map(_run_of, result_groups(project)), default=0)
     parent = project.layerTreeRoot() if place is None else place.parent()
-    index = 0 if place is None else parent.children().index(place)
+    index = parent.children().index(place) if place is not None and place.isVisible() else 0
     file = tr("temporary") if written.temporary else written.path.stem
     group = parent.insertGroup(index, f"{written.record.title} ({file})")
     group.setCustomProperty(_FORMAT, FORMAT)
@@ -152,6 +152,7 @@ def _arrange(
             node = group.addLayer(layer)
             choices.apply(node, stored.visible)
             node.setExpanded(stored.visible and layer.featureCount() != 0)
+    _fold_unticked(group)
     if group.children():
         tables = group.addGroup(tr("Tables"))
         tables.setExpanded(False)
@@ -161,6 +162,18 @@ def _arrange(
     _name_shapes(group, record)
 
 
+def _fold_unticked(group: QgsLayerTreeGroup) -> None:
+    """They go above the last ticked layer, the network's lines, which would else cover them."""
+    unticked = [node for node in group.children() if not node.itemVisibilityChecked()]
+    if 1 < len(unticked) < len(group.children()):
+        last = max(k for k, node in enumerate(group.children()) if node.itemVisibilityChecked())
+        more = group.insertGroup(last or 1, tr("More layers"))
+        more.setExpanded(False)
+        for node in unticked:
+            more.addChildNode(node.clone())
+            group.removeChildNode(node)
+
+
 def _bring_forward(group: QgsLayerTreeGroup, project: QgsProject) -> None:
     """Switch other results off: two sets of ellipses at two factors cannot be read."""
     for other in result_groups(project):
@@ -168,6 +181,15 @@ def _bring_forward(group: QgsLayerTreeGroup, project: QgsProject) -> None:
         other.setExpanded(False)
     group.setItemVisibilityCheckedParentRecursive(True)
     group.setExpanded(True)
+
+
+def put_away(project: QgsProject, stations: QgsVectorLayer | None) -> None:
+    """Switch the input's stations and all results off, when another network takes their place."""
+    own = None if stations is None else project.layerTreeRoot().findLayer(stations)
+    for node in (own, *result_groups(project)):
+        if node is not None:
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
 
 
 def _name_shapes(group: QgsLayerTreeGroup, record: Record) -> None:

@@ -60,6 +60,7 @@ def test_a_restarted_qgis_reopens_the_project(session, folder):
     assert (seen["deferred"], seen["dock at start"]) == (True, False)
     assert "Global test passed" in seen["verdict"]
     assert seen["again"] == seen["verdict"]
+    assert seen["stations"] == 16
     assert "changed" not in seen["notice"]
     assert seen["output"] == str(folder / "result.gpkg")
 

@@ -11,15 +11,36 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QMetaObject, Qt, QTimer
+from qgis.core import Qgis, QgsApplication, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import (
+    QEvent,
+    QEventLoop,
+    QMetaObject,
+    QObject,
+    QPoint,
+    Qt,
+    QTimer,
+    QUrl,
+    pyqtSlot,
+)
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QFileDialog
 
 SCREEN = (1366, 705)
 """What a 1366×768 screen leaves beside a title bar and a task bar."""
 PATIENCE = 20
 """Seconds for which a modal dialog may stay open."""
+
+
+class Browser(QObject):
+    """Takes the place of the web browser."""
+
+    opened = None
+
+    @pyqtSlot(QUrl)
+    def open(self, url):
+        self.opened = url.toLocalFile()
 
 
 class Driver:
@@ -79,12 +100,22 @@ class Driver:
         QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=place)
         self.pause()
 
-    def answer(self, respond):
+    def pixel(self, east, north):
+        point = self.iface.mapCanvas().getCoordinateTransform().transform(QgsPointXY(east, north))
+        return QPoint(round(point.x()), round(point.y()))
+
+    def click_map(self, east, north, button=Qt.MouseButton.LeftButton):
+        canvas = self.iface.mapCanvas()
+        QTest.mouseClick(canvas.viewport(), button, pos=self.pixel(east, north))
+        self.pause()
+        self.wait(lambda: not canvas.isDrawing())
+
+    def answer(self, respond, kind=QDialog):
         """Have `respond(dialog)` deal with the next modal dialog. Call it before opening that."""
 
         def look():
             dialog = QApplication.activeModalWidget()
-            if dialog is None:
+            if not isinstance(dialog, kind):
                 QTimer.singleShot(50, look)
             else:
                 respond(dialog)
@@ -101,7 +132,7 @@ class Driver:
             if then:
                 self.answer(then)
 
-        self.answer(respond)
+        self.answer(respond, QFileDialog)
 
     def open_example(self, name):
         from nirengi.plugin.examples import EXAMPLES
@@ -122,6 +153,25 @@ class Driver:
         self.click(self.dock.bar.button)
         self.idle()
         return page
+
+    def save_report(self):
+        """Gives the file that the web browser was asked to open."""
+        browser = Browser()
+        QDesktopServices.setUrlHandler("file", browser.open)
+        self.answer_file(self.folder / "report")
+        self.click(self.dock.page.report)
+        self.idle()
+        QDesktopServices.unsetUrlHandler("file")
+        return browser.opened
+
+    def new_project(self):
+        """Without the questions about unsaved work."""
+        for layer in self.project.mapLayers().values():
+            if isinstance(layer, QgsVectorLayer):
+                layer.rollBack()
+        self.project.setDirty(False)
+        self.iface.newProject(False)
+        self.pause()
 
     def verdict(self):
         return self.dock.page.panel.verdict.toPlainText()

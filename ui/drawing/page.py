@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
@@ -34,12 +35,16 @@ class PlanPage(Page):
         self.form.section().insertRow(0, tr("Measure with"), holding(row(self.instrument, edit)))
         self.form.section().insertRow(1, tr("Terrain"), self.ground)
         tip = tr("Save what to measure at each station as a CSV file")
-        self.add_result_button("field_list", "", tip, self.save_field_list)
+        self.field_list = self.add_result_button("field_list", "", tip, self.save_field_list)
         self.dock.visibilityChanged.connect(self._follow_dock)
 
     def restore(self, values: Mapping[str, Any], output: str) -> None:
         super().restore(values, output)
         self._list_instruments()
+
+    def options(self) -> Any:
+        """A plan has no values, so the other pages' grid or ground does not concern it."""
+        return replace(super().options(), observed=None)
 
     def showEvent(self, event: Any) -> None:
         """Another page may have changed the terrain or the instruments."""

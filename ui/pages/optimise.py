@@ -52,6 +52,9 @@ class OptimisePage(PlanPage):
         self.leave()
         self.panel.show_table("field_list")
 
+    def adopted(self) -> None:
+        self.dock.show_page("design")
+
     def forbid_blocked(self) -> None:
         self.ground.require()
         network, options = self.board.network(), self.options()

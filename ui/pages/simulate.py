@@ -23,6 +23,13 @@ class SimulatePage(Page):
         tip = tr("Give the stations that are selected in the input this movement.")
         self.add_button("displace", tr("Move the selected stations"), tip, self.move_selected)
 
+    def adopted(self) -> None:
+        """Unless told otherwise, the simulation gives values on the grid."""
+        if self.result is not None:
+            observed = getattr(self.result.options, "observed", None)
+            self.dock.set_everywhere({"observed": observed or "grid"})
+            self.dock.show_page("deform" if self.result.figure("epochs") > 1 else "adjust")
+
     def move_selected(self) -> None:
         layer, network = self.inputs.station_layer(), self.network
         if layer is None or network is None or not layer.selectedFeatureCount():

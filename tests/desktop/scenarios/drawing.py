@@ -1,7 +1,7 @@
 """A plan drawn with the mouse, a station dragged and the drag undone; then an optimisation."""
 
 from qgis.core import QgsPointXY, QgsRectangle
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
@@ -73,15 +73,11 @@ def use(qgis, name):
 
 
 def pixel(qgis, place):
-    view = qgis.iface.mapCanvas().getCoordinateTransform()
-    point = view.transform(QgsPointXY(EAST + place[0], NORTH + place[1]))
-    return QPoint(round(point.x()), round(point.y()))
+    return qgis.pixel(EAST + place[0], NORTH + place[1])
 
 
 def click(qgis, place, button=LEFT):
-    QTest.mouseClick(qgis.iface.mapCanvas().viewport(), button, pos=pixel(qgis, place))
-    qgis.pause()
-    qgis.wait(lambda: not qgis.iface.mapCanvas().isDrawing())
+    qgis.click_map(EAST + place[0], NORTH + place[1], button)
 
 
 def move(qgis, place):
@@ -134,10 +130,7 @@ def snapped(qgis):
 
 
 def optimise(qgis):
-    for layer in (qgis.dock.inputs.station_layer(), *qgis.dock.inputs.observation_layers()):
-        layer.rollBack()
-    qgis.project.setDirty(False)
-    qgis.iface.newProject(False)
+    qgis.new_project()
     qgis.open_example("gnss-design-11")
     qgis.screenshot("optimise-set-up")
     steps = qgis.run().result["steps"]

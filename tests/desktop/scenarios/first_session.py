@@ -2,19 +2,8 @@
 
 import qgis.utils as plugins
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QDockWidget, QToolButton
-
-
-class Browser(QObject):
-    """Takes the place of the web browser."""
-
-    opened = None
-
-    @pyqtSlot(QUrl)
-    def open(self, url):
-        self.opened = url.toLocalFile()
 
 
 def scenario(qgis):
@@ -29,7 +18,7 @@ def scenario(qgis):
     seen["second"] = state(qgis, qgis.run())
     seen["legend"] = exaggerate(qgis)
     qgis.project.write(str(qgis.folder / "job.qgz"))
-    seen["report"] = report(qgis)
+    seen["report"] = qgis.save_report()
     seen["selected"] = refusal(qgis)
     seen["new"] = new_network(qgis)
     seen["left"] = unload_in_mid_run(qgis)
@@ -71,16 +60,6 @@ def exaggerate(qgis):
         qgis.idle()
         areas.append(sum(feature.geometry().area() for feature in ellipses.getFeatures()))
     return {"name": ellipses.name(), "growth": areas[1] / areas[0]}
-
-
-def report(qgis):
-    browser = Browser()
-    QDesktopServices.setUrlHandler("file", browser.open)
-    qgis.answer_file(qgis.folder / "report")
-    qgis.click(qgis.dock.page.report)
-    qgis.idle()
-    QDesktopServices.unsetUrlHandler("file")
-    return browser.opened
 
 
 def refusal(qgis):

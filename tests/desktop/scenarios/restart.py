@@ -10,6 +10,8 @@ def scenario(qgis, project):
     qgis.iface.addProject(project)
     qgis.idle()
     page = qgis.dock.page
+    qgis.wait(lambda: page.result is not None)
+    seen["stations"] = len(page.result["stations"])
     seen.update(verdict=qgis.verdict(), notice=page.panel.notice.text(), output=page.output_path())
     qgis.run()
     return {**seen, "again": qgis.verdict()}
