@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .language import tr
+from .language import grouped, tr
 from .origins import Origin
 
 NAMES_SHOWN = 12
@@ -114,4 +114,4 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "station"), counted(1200, "station")
     ('1 station', '1,200 stations')
     """
-    return f"{count:,} {tr(noun if count == 1 else noun + 's')}"
+    return f"{grouped(count)} {tr(noun if count == 1 else noun + 's')}"

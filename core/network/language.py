@@ -8,10 +8,21 @@ from __future__ import annotations
 
 import json
 import os
+import string
 from pathlib import Path
 
 CATALOGUES = Path(__file__).resolve().parents[2] / "resources" / "translations"
+SENSE = "##"
+"""Starts a note that is never shown. It tells apart two meanings of one English text."""
 _catalogue: dict[str, str] = {}
+
+
+class _Filler(string.Formatter):
+    """Groups digits as the language does: in Turkish, 1,200 would be read as 1.2."""
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(",", tr(",##between thousands")) if "," in format_spec else text
 
 
 def use_language(code: str) -> None:
@@ -26,9 +37,22 @@ def tr(text: str, /, **values: object) -> str:
 
     >>> tr("Station {name} is {gap:.1f} mm off.", name="{A}", gap=1.26)
     'Station {A} is 1.3 mm off.'
+    >>> tr("From##an epoch")
+    'From'
     """
-    text = _catalogue.get(text, text)
-    return text.format(**values) if values else text
+    text = _catalogue.get(text) or text.partition(SENSE)[0]
+    if not values:
+        return text
+    return _Filler().vformat(text, (), values) if ":," in text else text.format(**values)
+
+
+def grouped(number: float) -> str:
+    """A count or a factor outside a sentence, with its thousands set apart.
+
+    >>> grouped(12000), grouped(2.5)
+    ('12,000', '2.5')
+    """
+    return _Filler().format_field(number, ",.10g")
 
 
 def translate_fields(description: object, *names: str) -> None:
