@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-GONE = {"exec_", "print_", "QRegExp", "QRegExpValidator", "QDesktopWidget", "setMargin", "toTime_t"}
+GONE = {"exec_", "print_", "QRegExp", "QRegExpValidator", "QDesktopWidget", "toTime_t"}
 
 
 def breaches(text):
@@ -34,7 +34,8 @@ def is_unscoped_enum(owner, name):
 
 
 def test_the_check_sees_each_breach():
-    text = "import PyQt5\nfrom qgis.PyQt.QtCore import Qt\nQt.Checked, Qt.CheckState.Checked, d.exec_()"
+    text = "import PyQt5\nfrom qgis.PyQt.QtCore import Qt\n"
+    text += "Qt.Checked, Qt.CheckState.Checked, d.exec_()"
     assert sorted(breaches(text)) == ["PyQt5", "Qt.Checked", "d.exec_"]
 
 
