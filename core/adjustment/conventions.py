@@ -7,13 +7,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Floats, Ints, complete, number_groups
+from ..network.arrays import Floats, Ints, complete, number_groups, wrapped
 from ..network.errors import CancelledError, ConventionError, NirengiError
 from ..network.language import tr
 from ..network.model import ANGULAR, BEARINGS, Kind, Network
 from ..network.units import ANGLE_UNITS, DEGREE
 from .diagnosis import row_problems
-from .equations import ends, evaluate, wrapped
+from .equations import ends, evaluate
 from .estimator import Solution
 from .model import Model
 

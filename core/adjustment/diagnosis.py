@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..geodesy.frames import SIGHTS, Geometry
-from ..network.arrays import Array, Flags, Ints
+from ..network.arrays import Array, Flags, Ints, parts_of
 from ..network.errors import (
     CoincidentStationsError,
     DisconnectedError,
@@ -61,13 +60,9 @@ def station_problems(network: Network, stations: Array, text: str) -> list[Probl
 
 def parts(network: Network, rows: Flags) -> Ints:
     """Number the groups of stations that `rows` join."""
-    from scipy.sparse.csgraph import connected_components
-
     at, to, back = ends(network.observations)[rows].T
     start, end = np.r_[at, at], np.r_[to, back]
-    count, real = len(network.stations), end >= 0
-    graph = sp.csr_matrix((np.ones(real.sum()), (start[real], end[real])), (count, count))
-    return connected_components(graph, directed=False)[1]
+    return parts_of(start[end >= 0], end[end >= 0], len(network.stations))
 
 
 def check_connected(network: Network, active: Flags, drop: bool) -> None:

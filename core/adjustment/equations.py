@@ -136,8 +136,3 @@ def ends(observations: Observations) -> Ints:
 def touched(observations: Observations, rows: Flags, count: int) -> Flags:
     """Which of `count` stations take part in `rows`."""
     return np.bincount(ends(observations)[rows].ravel() + 1, minlength=count + 1)[1:] > 0
-
-
-def wrapped(angles: Floats) -> Floats:
-    """Angles brought between −π and π."""
-    return np.asarray(angles - 2 * np.pi * np.round(angles / (2 * np.pi)))

@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..geodesy.frames import Geometry
-from ..network.arrays import Floats
+from ..network.arrays import Floats, wrapped
 from ..network.model import ANGULAR, Kind, Observations
 from .control import readings
-from .equations import TO, ends, evaluate, wrapped
+from .equations import TO, ends, evaluate
 from .model import Model
 
 

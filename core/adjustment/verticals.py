@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..geodesy.frames import Difference, Geometry, mean_radius
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, wrapped
 from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import BEARINGS, Kind, Network
-from .equations import evaluate, touched, wrapped
+from .equations import evaluate, touched
 
 _PLUMB = 1e-4
 """Radians from the vertical within which a sight is a plumb line."""

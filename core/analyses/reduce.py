@@ -8,14 +8,13 @@ import numpy as np
 
 from ..adjustment.starting import starting_values
 from ..geodesy.systems import system
-from ..network.arrays import Floats
+from ..network.arrays import Floats, parts_of
 from ..network.errors import InputError, counted
 from ..network.language import tr
 from ..network.model import BEARINGS, LENGTHS, Kind, Network
 from ..network.progress import Progress, part, silent
 from ..network.tables import Finding, Result
 from ..reduction.cautions import cautions
-from ..reduction.differences import parts
 from ..reduction.groups import measured, pairs, total
 from ..reduction.options import ReduceOptions
 from ..reduction.reduced import Reduction, reduce_network
@@ -79,7 +78,7 @@ def _placed(network: Network, rough: Floats, options: ReduceOptions, progress: P
     rows = reduce_network(trial, rough, options).network.observations
     rows = rows.take(rows.of_kind(Kind.DISTANCE, *BEARINGS))
     ends = np.r_[rows.to, rows.back[rows.back >= 0]]
-    piece = parts(np.r_[rows.at, rows.at[rows.back >= 0]], ends, len(given))
+    piece = parts_of(np.r_[rows.at, rows.at[rows.back >= 0]], ends, len(given))
     known = total(piece, np.isfinite(given[:, 0]))[piece]
     oriented = np.isin(piece, piece[rows.at[rows.of_kind(Kind.AZIMUTH)]])
     held = known >= np.where(oriented, 1, 2)

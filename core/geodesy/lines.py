@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network.arrays import Floats
+from ..network.arrays import Floats, wrapped
 from .frames import true_axes
 from .systems import EarthSystem, ProjectedSystem
 
@@ -62,11 +62,7 @@ def grid_lines(grid: ProjectedSystem, start: Floats, end: Floats) -> GridLines:
     scale = np.hypot(*chord.T) / np.where(short, 1, length)
     return GridLines(
         np.where(short, np.hypot(*gradient[:, :, 1].T), scale),
-        np.where(short, 0, _wrapped(azimuth - np.arctan2(east, north))),
+        np.where(short, 0, wrapped(azimuth - np.arctan2(east, north))),
         convergence,
-        np.where(short, 0, _wrapped(np.arctan2(*chord.T) - azimuth - convergence)),
+        np.where(short, 0, wrapped(np.arctan2(*chord.T) - azimuth - convergence)),
     )
-
-
-def _wrapped(angle: Floats) -> Floats:
-    return np.asarray((angle + np.pi) % (2 * np.pi) - np.pi)

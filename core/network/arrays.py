@@ -61,3 +61,17 @@ def ratio(numerator: Array | float, denominator: Array | float) -> Floats:
     [0.5, nan]
     """
     return np.asarray(numerator / np.where(np.equal(denominator, 0), np.nan, denominator))
+
+
+def wrapped(angles: Floats) -> Floats:
+    """Angles brought between −π and π."""
+    return np.asarray(angles - 2 * np.pi * np.round(angles / (2 * np.pi)))
+
+
+def parts_of(tail: Ints, head: Ints, nodes: int) -> Ints:
+    """The number of each node's connected part, in a graph with edges from `tail` to `head`."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_matrix((np.ones(len(tail)), (tail, head)), (nodes, nodes))
+    return np.asarray(connected_components(links, directed=False)[1], np.int64)

@@ -9,16 +9,8 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from ..network.arrays import Floats, Ints
-from .groups import first, wrap
-
-
-def parts(tail: Ints, head: Ints, nodes: int) -> Ints:
-    """Number the connected parts, for each node."""
-    from scipy.sparse.csgraph import connected_components
-
-    links = sp.coo_matrix((np.ones(len(tail)), (tail, head)), (nodes, nodes))
-    return np.asarray(connected_components(links, directed=False)[1])
+from ..network.arrays import Floats, Ints, parts_of, wrapped
+from .groups import first
 
 
 def fit(tail: Ints, head: Ints, differences: Floats, weight: Floats, nodes: int) -> Floats:
@@ -31,7 +23,7 @@ def fit(tail: Ints, head: Ints, differences: Floats, weight: Floats, nodes: int)
     from scipy.sparse.linalg import spsolve
 
     free = np.ones(nodes, bool)
-    free[first(parts(tail, head, nodes))] = False
+    free[first(parts_of(tail, head, nodes))] = False
     values = np.zeros(nodes)
     if free.any():
         identity = sp.identity(nodes, format="csr")
@@ -49,4 +41,4 @@ def fit_angles(tail: Ints, head: Ints, angles: Floats, weight: Floats, nodes: in
     numbered = sp.csr_matrix((single + 1.0, (tail[single], head[single])), (nodes, nodes))
     tree = minimum_spanning_tree(numbered).data.astype(int) - 1
     rough = fit(tail[tree], head[tree], angles[tree], np.ones(len(tree)), nodes)
-    return rough + fit(tail, head, wrap(angles - rough[head] + rough[tail]), weight, nodes)
+    return rough + fit(tail, head, wrapped(angles - rough[head] + rough[tail]), weight, nodes)

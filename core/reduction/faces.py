@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network.arrays import Flags, Floats, Ints, number_groups
+from ..network.arrays import Flags, Floats, Ints, number_groups, wrapped
 from ..network.model import Kind, Observations
 from .columns import column
-from .groups import mean, measured, occurrence, partner, setups, total, wrap
+from .groups import mean, measured, occurrence, partner, setups, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def _turned(rows: Observations, target: Ints, marked: Flags, beside: Flags) -> F
     """The directions that read half a turn from face one."""
     direction = rows.of_kind(Kind.DIRECTION) & np.isfinite(rows.value)
     one = partner(target, direction & rows.enabled & ~marked)
-    opposite = np.abs(wrap(rows.value - rows.value[one])) > np.pi / 2
+    opposite = np.abs(wrapped(rows.value - rows.value[one])) > np.pi / 2
     # A marked reading without face one follows the marked readings of its source that have one.
     source = rows.origins.source
     usual = mean(source, opposite * 1.0, direction & marked & (one >= 0))[source]

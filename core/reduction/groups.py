@@ -4,17 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..network.arrays import Array, Flags, Floats, Ints, number_groups, ratio
+from ..network.arrays import Array, Flags, Floats, Ints, number_groups, ratio, wrapped
 from ..network.model import Observations
-
-
-def wrap(angle: Floats, period: float = 2 * np.pi) -> Floats:
-    """The equal angle nearest to zero.
-
-    >>> wrap(np.array([399.0, 1.0]), 400).tolist()
-    [-1.0, 1.0]
-    """
-    return np.asarray(angle - period * np.round(angle / period))
 
 
 def on_circle(angle: Floats) -> Floats:
@@ -40,7 +31,7 @@ def mean(group: Ints, values: Floats, weight: Array) -> Floats:
 def mean_angle(group: Ints, angles: Floats, weight: Array) -> Floats:
     """`mean` for angles, which may straddle zero."""
     rough = np.arctan2(mean(group, np.sin(angles), weight), mean(group, np.cos(angles), weight))
-    return np.asarray(rough + mean(group, wrap(angles - rough[group]), weight))
+    return np.asarray(rough + mean(group, wrapped(angles - rough[group]), weight))
 
 
 def median(group: Ints, values: Floats) -> Floats:

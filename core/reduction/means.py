@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..network.arrays import Floats, Ints, number_groups, ratio
+from ..network.arrays import Floats, Ints, number_groups, ratio, wrapped
 from ..network.model import ANGULAR, BEARINGS, Kind, Observations
 from ..network.units import KM
-from .groups import first, largest, mean, measured, on_circle, total, wrap
+from .groups import first, largest, mean, measured, on_circle, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def take_means(rows: Observations, group: Ints) -> Means:
     lead = first(group)
     sign = np.where(rows.at == rows.at[lead][group], 1.0, -1.0)
     offset = sign * rows.value - rows.value[lead][group]
-    offset = np.where(rows.of_kind(*ANGULAR), wrap(offset), offset)
+    offset = np.where(rows.of_kind(*ANGULAR), wrapped(offset), offset)
     weight = np.ones(len(rows))
     for variance in (rows.length, rows.sigma**2):
         complete = (total(group, ~(variance > 0)) == 0)[group]

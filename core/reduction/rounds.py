@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network.arrays import Flags, Floats, Ints, Texts, number_groups, ratio
+from ..network.arrays import Flags, Floats, Ints, Texts, number_groups, parts_of, ratio, wrapped
 from ..network.model import Kind, Observations
-from .differences import fit_angles, parts
-from .groups import first, largest, mean_angle, measured, partner, setups, total, wrap
+from .differences import fit_angles
+from .groups import first, largest, mean_angle, measured, partner, setups, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,9 @@ def adjust_rounds(rows: Observations, sight: Ints) -> Rounds:
     weight = readings / faces[station]
 
     fitted = fit_angles(set_node, target_node, value, weight, nodes)
-    residual = wrap(fitted[target_node] - fitted[set_node] - value)
+    residual = wrapped(fitted[target_node] - fitted[set_node] - value)
     node_station = station[np.concatenate([sets, targets])]
-    defect = np.bincount(node_station[first(parts(set_node, target_node, nodes))])
+    defect = np.bincount(node_station[first(parts_of(set_node, target_node, nodes))])
     dof = np.bincount(station) - np.bincount(node_station) + defect
     sigma = np.sqrt(ratio(total(station, weight * residual**2), dof))
 
@@ -67,7 +67,7 @@ def adjust_rounds(rows: Observations, sight: Ints) -> Rounds:
     moved = rows.of_kind(Kind.DIRECTION) & (partner(setup, used) >= 0)
     own = set_node[member[moved]]
     turn, name, reading = np.full(len(rows), np.nan), rows.set.copy(), np.full(len(rows), np.nan)
-    turn[moved] = wrap(fitted[own] - fitted[model[own]])
+    turn[moved] = wrapped(fitted[own] - fitted[model[own]])
     name[moved] = rows.set[lead[sets[model[own]]]]
     reading[moved] = (sigma * np.sqrt(faces))[station[member[moved]]]
     counts = np.bincount(station[sets]), np.bincount(station[targets]), np.bincount(station)

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.frames import EARTH_RADIUS
-from ..network.arrays import Array, Flags, Floats, number_groups, ratio
+from ..network.arrays import Array, Flags, Floats, number_groups, parts_of, ratio
 from ..network.model import Kind, Observations
-from .differences import fit, parts
+from .differences import fit
 from .groups import first, mean, measured, pairs, total
 from .site import Site
 
@@ -138,7 +138,7 @@ def _heights(
     weight = np.where(levelled, 1.0, 1 / (1 + (distance / 100) ** 2))
     tail, head = ends[used].T
     heights = fit(tail, head, difference[used], weight[used], len(lead))
-    part = parts(tail, head, len(lead))
+    part = parts_of(tail, head, len(lead))
     shift = mean(part, given - heights, fixed | (total(part, fixed) == 0)[part])
     middle = -mean(part, heights, np.ones(len(lead)))
     heights = np.where(fixed, given, heights + np.where(np.isnan(shift), middle, shift)[part])

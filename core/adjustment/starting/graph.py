@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
 from ...network.arrays import Array, Flags, Floats, Ints
@@ -18,11 +18,6 @@ TURN_TOLERANCE = 2e-3
 
 def _graph(at: Ints, to: Ints, count: int) -> sp.csr_matrix:
     return sp.csr_matrix((np.ones(len(at)), (at, to)), shape=(count, count))
-
-
-def parts_of(at: Ints, to: Ints, count: int) -> Ints:
-    """The number of each node's connected part."""
-    return np.asarray(connected_components(_graph(at, to, count), directed=False)[1], np.int64)
 
 
 def first_of(parts: Ints) -> Ints:

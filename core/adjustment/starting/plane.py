@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...network.arrays import Array, Flags, Floats, Ints
+from ...network.arrays import Array, Flags, Floats, Ints, parts_of
 from .docking import Cluster, dock, merge
 from .frame import Frame
-from .graph import parts_of
 from .growth import FIRM, Tick, grow
 from .loci import locate
 from .sights import NOWHERE, Sights

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array, Flags, Floats, Ints, number_groups
+from ...network.arrays import Array, Flags, Floats, Ints, number_groups, parts_of
 from ...network.model import Kind, Observations
-from .graph import balance, balance_turns, first_of, parts_of
+from .graph import balance, balance_turns, first_of
 from .groups import line_keys, look_up, middle_rows, middle_turns, ring_pairs, rows_of, unit
 
 NOWHERE = complex(np.nan, np.nan)

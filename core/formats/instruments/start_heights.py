@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse as sp
 
+from ...network.arrays import parts_of
 from ...network.errors import listing
 from ...network.language import tr
 from ...network.model import Kind
@@ -50,12 +50,9 @@ def _levelling_alone(surveys: Sequence[Survey], rows: Sequence[Measure]) -> bool
 
 
 def _parts(rows: Sequence[Measure]) -> dict[str, int]:
-    from scipy.sparse.csgraph import connected_components
-
     if not rows:
         return {}
     names, ends = np.unique(
         [name for row in rows for name in (row.at, row.to)], return_inverse=True
     )
-    graph = sp.csr_matrix((np.ones(len(rows)), (ends[::2], ends[1::2])), (len(names), len(names)))
-    return dict(zip(names.tolist(), connected_components(graph, directed=False)[1].tolist()))
+    return dict(zip(names.tolist(), parts_of(ends[::2], ends[1::2], len(names)).tolist()))

@@ -12,10 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from ...network.arrays import Flags, Ints
+from ...network.arrays import Flags, Ints, parts_of
 from ...network.language import tr
 from ...network.progress import Progress, silent
-from ..differences import parts
 from ..groups import first
 
 _Links = list[dict[int, int]]
@@ -62,7 +61,7 @@ def _outwards(tail: Ints, head: Ints, nodes: int) -> Ints:
     """Each node's place in a breadth-first search of its part."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    roots = first(parts(tail, head, nodes))
+    roots = first(parts_of(tail, head, nodes))
     ends = np.r_[tail, np.full(len(roots), nodes)], np.r_[head, roots]
     graph = sp.csr_matrix((np.ones(len(ends[0])), ends), (nodes + 1, nodes + 1))
     return np.argsort(breadth_first_order(graph, nodes, directed=False)[0])

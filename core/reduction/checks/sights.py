@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...network.arrays import number_groups
+from ...network.arrays import number_groups, wrapped
 from ...network.model import LENGTHS, Kind, Network
 from ...network.tables import Places, Table
 from ...network.units import ANGLE_UNITS, MGON, MM, PPM
 from ..faces import faces
-from ..groups import first, mean, measured, median, pairs, partner, total, wrap
+from ..groups import first, mean, measured, median, pairs, partner, total
 from ..options import ReduceOptions
 from ..reduced import GROSS_ANGLE
 from ..slopes import slopes
@@ -29,7 +29,7 @@ def face_differences(network: Network, places: Places, options: CheckOptions) ->
     rows = network.observations
     face = faces(rows)
     one = np.flatnonzero(face.paired & ~face.second)
-    difference = wrap(face.value[one] - face.value[partner(face.sight, face.second)[one]])
+    difference = wrapped(face.value[one] - face.value[partner(face.sight, face.second)[one]])
     rows = rows.take(one)
     station = number_groups(rows.at, rows.epoch, rows.kind)
     usual = np.where(np.bincount(station) < _FEWEST_PAIRS, 0, median(station, difference))[station]

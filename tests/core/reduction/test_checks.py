@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from nirengi.core.analyses.checks import checks
 from nirengi.core.formats.raw import InputOptions
 from nirengi.core.formats.reading import read_network
+from nirengi.core.network.arrays import parts_of
 from nirengi.core.network.units import MGON, MM
 from nirengi.core.reduction.checks.cycles import short_cycles
 from nirengi.core.reduction.checks.options import CheckOptions
-from nirengi.core.reduction.differences import parts
 from support.field import Ground, book
 
 
@@ -26,7 +26,7 @@ def cycles_of(edges):
 @given(st.sets(st.sampled_from(list(itertools.combinations(range(9), 2))), min_size=1))
 def test_the_loops_are_closed_independent_and_complete(edges):
     tail, head, cycles = cycles_of(sorted(edges))
-    count = len(tail) - 9 + len(set(parts(tail, head, 9)))
+    count = len(tail) - 9 + len(set(parts_of(tail, head, 9)))
     incidence = np.zeros((count, len(tail)))
     incidence[cycles.loop, cycles.edge] = np.where(cycles.start == tail[cycles.edge], 1, -1)
     assert not (incidence @ (np.eye(9)[head] - np.eye(9)[tail])).any()
