@@ -9,11 +9,8 @@ from ..network.model import AXES, Network
 from .build import build_network
 from .fields import STATION_FIELDS, recognise
 from .headers import holds_stations
-from .limits import read_bytes
 from .raw import InputOptions, RawTable
-from .reading import read_network, read_tables
-from .safe_xml import looks_like_xml
-from .solutions import solution_format
+from .reading import is_tabular, read_network, read_tables
 
 _LEFT_OUT = dict.fromkeys(("fix", "datum", "role", *(f"sigma_{axis}" for axis in AXES)), "")
 
@@ -28,8 +25,7 @@ def positions_only(table: RawTable) -> RawTable:
 
 def read_station_list(path: Path, options: InputOptions) -> Network:
     """The first table of stations in the file, or else the network that the file holds."""
-    whole = looks_like_xml(read_bytes(path, 4096)) or solution_format(path)
-    tables = [] if whole else read_tables(path, options.encoding)
+    tables = read_tables(path, options.encoding) if is_tabular(path) else []
     for table in filter(holds_stations, tables):
         return build_network(positions_only(table), [], options)
     return read_network([path], options)

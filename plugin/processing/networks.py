@@ -95,11 +95,12 @@ class ImportNetwork(_NetworkAlgorithm):
         self.options = read_options(InputOptions, values, context)
 
     def work(self, progress: Progress, feedback: Feedback) -> Values:
+        from ...core.formats.export import lost_settings
         from ...core.formats.reading import read_network
         from ..input.storing import store_network
 
         network = read_network(self.files, self.options, part(progress, 0, 0.5))
-        for warning in network.warnings:
+        for warning in (*network.warnings, *lost_settings(network)):
             feedback.pushWarning(without_flags(warning))
         store_network(network, self.output, part(progress, 0.5, 1))
         return self.results()

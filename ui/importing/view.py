@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QTabWidget, QTextEdit, QWidget
 
+from ...core.formats.export import lost_settings
 from ...core.network.errors import NirengiError
 from ...core.network.language import tr
 from ...plugin.flags import without_flags
@@ -43,7 +44,8 @@ class PreviewView(QWidget):
         self.stations.show_table(preview.stations, angles)
         self.marks.show_ids(preview.levelled, set(network.stations.id.tolist() if network else ()))
         self.tabs.setTabEnabled(2, bool(preview.levelled))
-        self._say("\n".join(f"• {text}" for text in network.warnings) if network else "", _WARNED)
+        warnings = [*network.warnings, *lost_settings(network)] if network else []
+        self._say("\n".join(f"• {text}" for text in warnings), _WARNED)
         if preview.error:
             advice = tr("If a heading is not recognised, map it under “Columns”.")
             refused = tr("The files cannot be imported as they are.")

@@ -37,6 +37,7 @@ def read_gsi(survey: Survey) -> None:
             (level.read if levelled else station.read)(record)
     check_positions(survey)
     station.require_name()
+    station.warn_of_heights()
 
 
 @dataclass
@@ -49,6 +50,8 @@ class _TotalStation:
     position: tuple[float, ...] = ()
     target_height: float = 0.0
     unnamed: list[Place] = field(default_factory=list)
+    heightless: list[Place] = field(default_factory=list)
+    """The first sight of each set-up that has no instrument height."""
 
     def read(self, record: Record) -> None:
         if record.has(41) and not record.has(11):
@@ -79,6 +82,11 @@ class _TotalStation:
                 ),
             )
 
+    def warn_of_heights(self) -> None:
+        if any(row.from_height or row.to_height for row in self.survey.measures):
+            for place in self.heightless:
+                self.survey.remark(place, tr("The set-up has no instrument height; 0 m is used."))
+
     def _code(self, record: Record) -> None:
         code = record.text(41)
         if code in self.survey.options.station_codes and record.has(42):
@@ -102,8 +110,8 @@ class _TotalStation:
 
     def _set_up(self, name: str, height: float) -> None:
         same = self.tripod is not None and self.tripod.name == name and not self.tripod.sighted
-        if math.isnan(height):
-            height = self.tripod.height if self.tripod and same else 0.0
+        if math.isnan(height) and self.tripod and same:
+            height = self.tripod.height
         self.tripod = Tripod(
             self.survey, name, self.tripod.number + 1 if self.tripod else 1, height
         )
@@ -121,6 +129,8 @@ class _TotalStation:
             self.unnamed.append(record.place)
             return
         self.tripod.change_height(record.place, record.length(88))
+        if math.isnan(self.tripod.height) and not self.tripod.sighted:
+            self.heightless.append(record.place)
         self.tripod.add(sight)
         if sight.slope > 0 or sight.horizontal > 0:
             self._point(record, sight.target, (81, 82, 83), Trust.SIGHTED)

@@ -18,6 +18,7 @@ _HEAD = re.compile(r"\d\d[\d.]{4}[+-]", re.ASCII)
 _DIGITS = re.compile(r" *\d+", re.ASCII)
 _NO_VALUE = re.compile(r"[0 .]*-+|\.+| +")
 _THREE_DIGITS = re.compile(r"33\d|37\d|39\d|5[0-9]\d|29\d|9[01]\d")
+_READ = {11, 16, 21, 22, 31, 32, 33, 41, 42, 43, 44, *range(81, 89), *range(330, 337)}
 _METRES = {"0": 1e-3, "6": 1e-4, "8": 1e-5, ".": MM}
 _FEET = {"1": 1e-3, "7": 1e-4}
 _RADIANS = {"2": GON / 1e5, "3": DEGREE / 1e5, "5": math.pi / 3200 / 1e4}
@@ -113,8 +114,11 @@ def words_of(line: str) -> dict[int, Word]:
         if not _HEAD.match(word) or len(word) < width - 1 or word[width - 1 :].strip():
             raise RecordError(tr("'{word}' is not a whole GSI word.", word=word.strip()))
         # Elsewhere the third column is a counter or a flag, not a part of the index.
-        digits = 3 if _THREE_DIGITS.match(word) else 2
-        words[int(word[:digits])] = Word(word[5], word[6], word[7 : width - 1])
+        index = int(word[: 3 if _THREE_DIGITS.match(word) else 2])
+        found = Word(word[5], word[6], word[7 : width - 1])
+        if words.setdefault(index, found) != found and index in _READ:
+            text = tr("Word {index} occurs twice. Is a line break missing?", index=index)
+            raise RecordError(text)
     return words
 
 

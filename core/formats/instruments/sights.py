@@ -37,12 +37,13 @@ class Tripod:
     name: str
     number: int
     height: float
+    """NaN where none is recorded."""
     sighted: dict[str, Sight] = field(default_factory=dict)
 
     def change_height(self, place: Place, height: float) -> None:
         if math.isnan(height) or height == self.height:
             return
-        if self.sighted:
+        if self.sighted and (height or not math.isnan(self.height)):
             text = tr(
                 "The instrument height changes without a station record. If the instrument was "
                 "moved here, the sights that follow are given to the wrong station."
@@ -53,6 +54,8 @@ class Tripod:
     def add(self, sight: Sight) -> None:
         if sight.slope < 0 or sight.horizontal < 0:
             raise RecordError(tr("A distance cannot be negative."))
+        if sight.zenith < 0:
+            raise RecordError(tr("A zenith angle is never negative. Is it from the horizon?"))
         if sight.target == self.name:
             text = tr("A sight to the station's own id is left out.")
             self.survey.remark(sight.place, text)
@@ -86,7 +89,8 @@ class Tripod:
         row = Measure(sight.place, kind, self.name, sight.target, value, setup=self.number)
         if kind is Kind.HEIGHT_DIFF:
             return row._replace(length=sight.horizontal or math.nan, group="trigonometric")
-        return row._replace(from_height=self.height, to_height=sight.target_height, face=face)
+        height = 0.0 if math.isnan(self.height) else self.height
+        return row._replace(from_height=height, to_height=sight.target_height, face=face)
 
 
 def _between(one: float, other: float) -> float:

@@ -82,7 +82,8 @@ class _Reader:
     order: str
     separator: str = "-"
     active: bool = True
-    covariances: bool = True
+    covariances: bool | None = None
+    """None until .GPS WEIGHT says what G2 and G3 hold."""
     factors: Triple = (1.0, 1.0, 1.0)
     vector: Vector | None = None
     weights: dict[str, Triple] = field(default_factory=dict)
@@ -243,7 +244,10 @@ class _Reader:
         if vector is not None and len(weights) == 1:
             self.survey.fault(vector.place, tr("The vector needs both a G2 and a G3 record."))
         elif vector is not None:
-            covariance = _covariance(weights, self.covariances) if weights else None
+            if weights and self.covariances is None:
+                text = tr("No .GPS WEIGHT is given, so G2 and G3 are read as covariances.")
+                self.survey.remark(vector.place, text)
+            covariance = _covariance(weights, self.covariances is not False) if weights else None
             self.survey.clusters.append(Cluster([vector], covariance))
 
 

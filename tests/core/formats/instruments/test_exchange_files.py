@@ -141,3 +141,8 @@ def test_dynadjust_number_cut_short_is_refused(tmp_path):
     text = dna_header("MSR") + dna_vector("A", "B", [1, 2, 3], COVARIANCE)
     with pytest.raises(InputError, match=r"line 6.*cut short"):
         read_texts(tmp_path, text[:-5])
+
+
+def test_weights_of_an_unstated_kind_are_named(tmp_path):
+    assert warned(read_texts(tmp_path, VECTOR), "read as covariances")
+    assert not warned(read_texts(tmp_path, f".GPS WEIGHT COVARIANCE\n{VECTOR}"), "read as cov")

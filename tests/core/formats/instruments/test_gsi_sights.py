@@ -120,3 +120,20 @@ def test_one_refusal_lists_every_bad_line(tmp_path):
     with pytest.raises(InputError) as refusal:
         read_texts(tmp_path, good + "".join(bad) + gsi(sight("B", 410, 99, 50)), station="A")
     assert [origin.mark for origin in refusal.value.origins] == [2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("record", "said"),
+    [((*TO_B, *sight("C", 20, 99, 60)), "line break"), (sight("B", 10, -1, 50), "never negative")],
+)
+def test_joined_records_and_angles_from_the_horizon_are_refused(tmp_path, record, said):
+    with pytest.raises(InputError, match=said):
+        read_texts(tmp_path, gsi(station_code("A", 1.5), record))
+
+
+def test_a_set_up_without_an_instrument_height_is_named(tmp_path):
+    bare = ("410001", "2"), ("42....", "C")
+    network = read_texts(tmp_path, gsi(station_code("A", 1.5), TO_B, bare, TO_B, TO_B))
+    assert network.observations.from_height.tolist() == [1.5] * 3 + [0] * 6
+    assert warned(network, "line 4:", "no instrument height")
+    assert not read_texts(tmp_path, gsi(bare, TO_B)).warnings
