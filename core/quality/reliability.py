@@ -39,9 +39,11 @@ class Extremes:
     rival: Ints
 
 
-def in_blocks(solution: Solution, rows: Ints, progress: Progress = silent) -> Iterator[Ints]:
-    """`rows` in pieces whose dense columns are small."""
-    width = max(_BLOCK // max(*solution.design.shape, solution.model.column.size), 8)
+def in_blocks(
+    solution: Solution, rows: Ints, progress: Progress = silent, height: int | None = None
+) -> Iterator[Ints]:
+    """`rows` in pieces whose dense columns are small: those of M, unless a `height` is given."""
+    width = max(_BLOCK // (height or max(*solution.design.shape, solution.model.column.size)), 8)
     for start in range(0, len(rows), width):
         progress(start / len(rows), tr("Computing reliability"))
         yield rows[start : start + width]
@@ -68,8 +70,11 @@ def shift_blocks(
     `sizes` has an error for every row of the network, such as `RowStatistics.mdb`. The shifts are
     metres east, north and up in the solution's datum, and NaN where the size is.
     """
-    for block in in_blocks(solution, rows, progress):
-        yield block, solution.model.by_station(influence(solution, block)) * sizes[block]
+    model = solution.model
+    for block in in_blocks(solution, rows, progress, model.size + model.column.size):
+        shifts = model.by_station(influence(solution, block))
+        shifts *= sizes[block]
+        yield block, shifts
 
 
 def cofactor_columns(solution: Solution, rows: Ints, effect: Floats | None = None) -> Floats:

@@ -7,6 +7,7 @@ Shifts run by station, axis and blunder; gradients by component, direction, stat
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,6 +18,7 @@ from ...adjustment.model import Model
 from ...adjustment.tabulate import sides
 from ...network.arrays import Flags, Floats, Ints, Texts
 from .options import RobustnessOptions
+from .tiles import Tiles, in_strips
 
 AXES_OF = {1: slice(2, 3), 2: slice(0, 2), 3: slice(0, 3)}
 _THIN = {1: "one_height", 2: "on_a_line", 3: "in_a_plane"}
@@ -26,7 +28,8 @@ _THIN = {1: "one_height", 2: "on_a_line", 3: "in_a_plane"}
 class Fit:
     """The gradients of one `dimension`.
 
-    They exist at `stations`; for each other station that has these axes, `obstacle` says why not.
+    They exist at `stations`, which run from neighbour to neighbour; for each other station that
+    has these axes, `obstacle` says why not.
     `points` are the centred positions of `stations`, and `links` the two ends, among them, of the
     model's sides numbered `sides`. `turns` takes each station's axes to the common ones. `free`
     has orthonormal rows, which span the gradients that the datum leaves free.
@@ -37,7 +40,7 @@ class Fit:
     obstacle: Texts
     points: Floats
     extent: float
-    operator: sp.csr_matrix
+    operator: Tiles
     turns: Floats | None
     free: Floats
     sides: Ints
@@ -50,16 +53,21 @@ class Fit:
         """
         return len(self.stations) == 1
 
+    @cached_property
+    def basis(self) -> Floats:
+        """The coordinates of `points` as rows, then a row of ones."""
+        return np.r_[self.points.T, np.ones((1, len(self.points)))]
+
     def gradients(self, shifts: Floats, centred: bool = True) -> Floats:
         """E of each field of `shifts`; if `centred`, less the mean of its free motions."""
-        size, count = self.dimension, shifts.shape[2]
-        axes = AXES_OF[size]
+        axes = AXES_OF[self.dimension]
         fields = shifts[:, axes] if self.turns is None else self.turns[:, axes] @ shifts
-        flat = self.operator @ fields.reshape(-1, count)
-        flat = flat.reshape(size * size, len(self.stations), count)
+        gradient = self.operator.times(fields)
         if centred and len(self.free) and len(self.stations):
-            flat -= (self.free.T @ (self.free @ flat.mean(1)))[:, None]
-        return flat.reshape(size, size, len(self.stations), count)
+            mean = gradient.mean(2, keepdims=True)
+            free = self.free.T @ (self.free @ mean.reshape(self.dimension**2, -1))
+            gradient -= free.reshape(mean.shape)
+        return gradient
 
 
 def dimensions(model: Model) -> Ints:
@@ -104,33 +112,26 @@ def _fit(
         "",
     )
     defined = member & (obstacle == "")
-    place, used = np.where(defined, np.cumsum(defined) - 1, -1), defined[at]
+    order = in_strips(space)
+    stations, place, used = order[defined[order]], np.full(len(defined), -1), defined[at]
+    place[stations] = np.arange(len(stations))
     weights = np.einsum(
-        "mij,mj->im", np.linalg.inv(scatter[defined])[place[at[used]]], offsets[used]
+        "mij,mj->im", np.linalg.inv(scatter[stations])[place[at[used]]], offsets[used]
     )
-    rows = place[at[used]] + defined.sum() * np.arange(size)[:, None]
-    entries = weights.ravel(), (rows.ravel(), np.tile(to[used], size))
-    points, links = space[defined, axes], place[np.array(sides(model))]
+    points, links = space[stations, axes], place[np.array(sides(model))]
     joined = np.flatnonzero((links >= 0).all(0))
     extent = float(np.ptp(space[member, axes], axis=0).max()) or 1.0
     return Fit(
         dimension=size,
-        stations=np.flatnonzero(defined),
+        stations=stations,
         obstacle=obstacle,
         points=points - points.sum(0) / max(len(points), 1),
         extent=extent,
-        operator=_for_each_axis(sp.csr_matrix(entries, (size * len(points), len(member))), size),
+        operator=Tiles.of(weights, place[at[used]], to[used], len(stations)),
         turns=turns,
         free=_free_gradients(solution, space, turns, member, axes),
         sides=joined,
         links=links[:, joined],
-    )
-
-
-def _for_each_axis(slopes: sp.csr_matrix, size: int) -> sp.csr_matrix:
-    """The operator on one component of the shifts, as one on all of a station's in turn."""
-    return sp.csr_matrix(
-        sp.vstack([sp.kron(slopes, sp.eye(1, size, k), "csr") for k in range(size)])
     )
 
 

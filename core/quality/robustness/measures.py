@@ -68,8 +68,7 @@ def displacements(fit: Fit, gradient: Floats) -> tuple[Floats, Floats]:
     The normal matrix of p0 is singular where no gradient sees some direction. Every solution
     then gives the same displacements, so here a pseudo-inverse hides nothing.
     """
-    size, count = fit.dimension, gradient.shape[3]
-    basis = np.c_[fit.points, np.ones(len(fit.points))].T
+    size, count, basis = fit.dimension, gradient.shape[3], fit.basis
     sums = np.zeros((count, size, size, size + 1))
     norms = np.zeros(gradient.shape[2:])
     for b, c in combinations_with_replacement(range(size), 2):
@@ -77,8 +76,10 @@ def displacements(fit: Fit, gradient: Floats) -> tuple[Floats, Floats]:
         sums[:, b, c] = sums[:, c, b] = (basis @ products).T
         if b == c:
             norms += products
-    inverse = np.linalg.pinv(sums[..., size], 1e-13, hermitian=True)
-    initial = np.einsum("kab,kbcc->ak", inverse, sums[..., :size])
+    values, vectors = np.linalg.eigh(sums[..., size])
+    along = np.einsum("kba,kbcc->ka", vectors, sums[..., :size])
+    along /= np.where(values > 1e-13 * values[:, -1:], values, np.inf)
+    initial = np.einsum("kab,kb->ak", vectors, along)
     # A matrix product subtracts many times faster than broadcasting over so short a last axis.
     arms = basis.T @ np.concatenate(
         [np.eye(size)[:, :, None].repeat(count, 2), -initial[:, None]], 1

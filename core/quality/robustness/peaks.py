@@ -19,9 +19,9 @@ SHIFT = (0, "shift")
 _MAIN = ("displacement", "dilatation", "total_shear", "rotation")
 _TURNS = 24
 """Points on half the ellipse of a pair's errors. They miss a length's peak by 0.2 % at most."""
-_TIE = 1 - 1e-9
+TIE = 1 - 1e-9
 """Of equal causes the first is named, whatever the rounding."""
-_CACHED = 60_000
+_CACHED = 100_000
 _BASE, _NO_CAUSE = 2**31, 2**62
 
 
@@ -36,19 +36,25 @@ class Peak:
     def empty(cls, count: int) -> Peak:
         return cls(np.zeros(count), np.full(count, _NO_CAUSE, np.int64))
 
+    def part(self, number: int, count: int) -> Peak:
+        """A view of one of the equal parts of `count` places."""
+        own = slice(number * count, (number + 1) * count)
+        return Peak(self.squares[own], self.causes[own])
+
     @property
     def rows(self) -> Ints:
         """The one or two rows behind each peak; -1 for none."""
         return np.stack(np.divmod(self.causes % _NO_CAUSE, _BASE), 1) - 1
 
-    def update(self, squares: Floats, causes: Ints) -> None:
-        """Take in a column of `squares` for each of the blunders `causes`."""
-        places, columns = _reaching(squares, self.squares)
-        self.offer(places, squares[places, columns], causes[columns])
+    def update(self, squares: Floats, causes: Ints, places: Ints | None = None) -> None:
+        """Take in a column of `squares` for each blunder of `causes`, at all or some `places`."""
+        places = np.arange(len(squares)) if places is None else places
+        rows, columns = _reaching(squares, self.squares[places])
+        self.offer(places[rows], squares[rows, columns], causes[columns])
 
     def offer(self, places: Ints, squares: Floats, causes: Ints) -> None:
         """Take in single values; `places` ascend, and may repeat."""
-        kept = np.flatnonzero(squares > _TIE * self.squares[places])
+        kept = np.flatnonzero(squares > TIE * self.squares[places])
         if not len(kept):
             return
         places, squares, causes = places[kept], squares[kept], causes[kept]
@@ -56,8 +62,8 @@ class Peak:
         own = places[starts]
         before = self.squares[own]
         self.squares[own] = np.maximum(before, np.maximum.reduceat(squares, starts))
-        equal = np.where(squares > _TIE * self.squares[places], causes, _NO_CAUSE)
-        earlier = np.where(before > _TIE * self.squares[own], self.causes[own], _NO_CAUSE)
+        equal = np.where(squares > TIE * self.squares[places], causes, _NO_CAUSE)
+        earlier = np.where(before > TIE * self.squares[own], self.causes[own], _NO_CAUSE)
         self.causes[own] = np.minimum(earlier, np.minimum.reduceat(equal, starts))
 
 
@@ -70,14 +76,17 @@ class Peaks:
     def __init__(self, fits: dict[int, Fit], stations: int) -> None:
         self._fits = [fit for fit in fits.values() if len(fit.stations)]
         self.of = {SHIFT: Peak.empty(stations)}
+        self._strains: dict[int, Peak] = {}  # All measures end to end, to be offered at once.
         for size, fit in fits.items():
-            names = [*_strain_names(size), "displacement"]
-            self.of.update({(size, name): Peak.empty(len(fit.stations)) for name in names})
+            names, count = _strain_names(size), len(fit.stations)
+            self._strains[size] = whole = Peak.empty(len(names) * count)
+            self.of.update({(size, name): whole.part(k, count) for k, name in enumerate(names)})
+            self.of[size, "displacement"] = Peak.empty(count)
             self.of[size, "relative"] = Peak.empty(len(fit.sides))
 
     def add(self, shifts: Floats, rows: Ints) -> None:
         for piece in _pieces(shifts):
-            fields, causes = np.ascontiguousarray(shifts[:, :, piece]), _codes(rows[piece])
+            fields, causes = shifts[:, :, piece], _codes(rows[piece])
             self.of[SHIFT].update(square(fields.swapaxes(0, 1)), causes)
             for fit in self._fits:
                 gradient = fit.gradients(fields)
@@ -123,12 +132,16 @@ class Peaks:
 
     def _add_strains(self, gradient: Floats, norms: Floats, causes: Ints) -> None:
         """No measure's square exceeds `norms`, │E│², over the lesser of the dimension and 2."""
-        size = len(gradient)
-        least = np.min([self.of[size, name].squares for name in _strain_names(size)], axis=0)
-        places, columns = _reaching(norms, min(size, 2) * least)
-        for name, parts in strain_parts(gradient[:, :, places, columns]).items():
-            self.of[size, name].offer(places, square(parts), causes[columns])
-        self._add_shear(gradient, norms, causes)
+        size, count = len(gradient), len(norms)
+        whole = self._strains[size]
+        peaks = whole.squares.reshape(-1, count)
+        places, columns = _reaching(norms, min(size, 2) * peaks.min(0))
+        near = gradient[:, :, places, columns]
+        squares = [square(parts) for parts in strain_parts(near).values()]
+        if size == 3:
+            squares.append(greatest_shear(near) ** 2)
+        everywhere = places + count * np.arange(len(peaks))[:, None]
+        whole.offer(everywhere.ravel(), np.ravel(squares), np.tile(causes[columns], len(peaks)))
 
     def _add_shear(self, gradient: Floats, norms: Floats, causes: Ints) -> None:
         if len(gradient) == 3:
@@ -142,13 +155,14 @@ class Peaks:
         """Gives │E│², which falls out of the work."""
         moved, norms = displacements(fit, gradient)
         squares, relative = square(moved), self.of[fit.dimension, "relative"]
-        self.of[fit.dimension, "displacement"].update(squares, causes)
+        largest, peak = squares.max(1), self.of[fit.dimension, "displacement"]
+        stations = np.flatnonzero(largest > TIE * peak.squares)
+        peak.update(squares[stations], causes, stations)
         # No difference is longer than the two displacements together.
-        longest = np.sqrt(squares.max(1))[fit.links].sum(0)
-        sides = np.flatnonzero(longest**2 > _TIE * relative.squares)
+        longest = np.sqrt(largest)[fit.links].sum(0)
+        sides = np.flatnonzero(longest**2 > TIE * relative.squares)
         change = square(moved.take(fit.links[1, sides], 1) - moved.take(fit.links[0, sides], 1))
-        places, columns = _reaching(change, relative.squares[sides])
-        relative.offer(sides[places], change[places, columns], causes[columns])
+        relative.update(change, causes, sides)
         return norms
 
 
@@ -168,13 +182,16 @@ def _strain_names(size: int) -> tuple[str, ...]:
 
 def _reaching(squares: Floats, peaks: Floats) -> tuple[Ints, Ints]:
     """The rows and columns of `squares` that reach their row's peak."""
-    return np.divmod(np.flatnonzero(squares > _TIE * peaks[:, None]), squares.shape[1])
+    return np.divmod(np.flatnonzero(squares > TIE * peaks[:, None]), squares.shape[1])
 
 
 def _pieces(shifts: Floats) -> list[slice]:
     """So few fields at a time that the many passes over them stay in the processor's cache."""
-    width = max(_CACHED // len(shifts), 8)
-    return [slice(start, start + width) for start in range(0, shifts.shape[2], width)]
+    count = shifts.shape[2]
+    edges = np.linspace(
+        0, count, 1 + max(round(count / max(_CACHED / len(shifts), 8)), 1), dtype=int
+    )
+    return [slice(start, end) for start, end in zip(edges, edges[1:])]
 
 
 def _longest(first: tuple[Floats, ...] | Floats, second: tuple[Floats, ...] | Floats) -> Floats:

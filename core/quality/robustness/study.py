@@ -11,7 +11,7 @@ from ...adjustment.datum import Datum, find_datum
 from ...adjustment.estimator import Solution
 from ...adjustment.precision import root
 from ...adjustment.tabulate import factor
-from ...network.arrays import Flags, Floats, Ints, Texts, ratio
+from ...network.arrays import Flags, Floats, Ints, Texts, number_groups, ratio
 from ...network.language import tr
 from ...network.progress import Progress, part, silent
 from ..levels import noncentrality
@@ -20,7 +20,7 @@ from ..statistics import RowStatistics
 from .gradients import AXES_OF, Fit, dimensions, fits_of
 from .options import RobustnessOptions
 from .pairs import AFFORDABLE, Pairs, pair_shifts, pairs_to_try
-from .peaks import SHIFT, Peaks, alone
+from .peaks import SHIFT, TIE, Peaks, alone
 
 _STILL = 1e-6
 """Metres. An error of a sigma or an MDB that moves no station further deforms nothing."""
@@ -163,9 +163,8 @@ def study(solution: Solution, options: RobustnessOptions, progress: Progress = s
     delta0 = options.delta0 or noncentrality(options.alpha0, options.power)
     fits, count, mdb = fits_of(solution, options), len(solution.model.column), values.mdb(delta0)
     checked, unchecked = Peaks(fits, count), Peaks(fits, count)
-    # Shuffled, the first blocks raise every station's peaks, so that bounds skip most of the rest.
-    good = np.random.default_rng(0).permutation(np.flatnonzero(values.controlled))
     rows = solution.model.network.observations
+    good = _shuffled(_undominated(solution, mdb, np.flatnonzero(values.controlled)), rows.at)
     bad = np.flatnonzero(rows.enabled & ~values.controlled & (not options.checked_only))
     end = 1.0 if options.outliers == 1 else 0.05
     middle, step = end * len(good) / max(len(good) + len(bad), 1), tr("Trying blunders")
@@ -186,6 +185,31 @@ def anchored(solution: Solution) -> Solution:
     size = solution.model.size
     none = Datum(np.zeros((size, 0)), np.zeros((0, size)), ())
     return replace(solution, normals=solution.normals.in_datum(none))
+
+
+def _undominated(solution: Solution, mdb: Floats, rows: Ints) -> Ints:
+    """Repeated and reciprocal observations give one field in several sizes: the largest will do.
+
+    Loads are parallel where their projections on three random directions are.
+    """
+    probes = np.random.default_rng(0).standard_normal((solution.model.size, 3))
+    seen = (solution.model.weights.matrix @ (solution.design @ probes))[rows] * mdb[rows, None]
+    size = np.linalg.norm(seen, axis=1)
+    way = np.nan_to_num(ratio(seen, np.copysign(size, seen[:, 0])[:, None]))
+    field = number_groups(*way.round(10).T)
+    largest = np.zeros(len(rows))
+    np.maximum.at(largest, field, size)
+    tops = np.flatnonzero(size**2 >= TIE * largest[field] ** 2)
+    return rows[np.sort(tops[np.unique(field[tops], return_index=True)[1]])]
+
+
+def _shuffled(rows: Ints, at: Ints) -> Ints:
+    """The first blocks then raise every station's peaks, so that bounds skip most of the rest.
+
+    A station's rows stay together: the solver passes over what no load reaches.
+    """
+    turn = np.random.default_rng(0).permutation(at.max() + 1)
+    return rows[np.argsort(turn[at[rows]], kind="stable")]
 
 
 def _with_pairs(found: Study, progress: Progress) -> Study:
