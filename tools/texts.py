@@ -124,9 +124,10 @@ class _Reader(ast.NodeVisitor):
         elif isinstance(node, ast.Dict):
             for value in node.values:
                 self._collect(value, call)
-        elif call in ("tr", "counted") or any(_wordy(text) for text in _literals(node)):
-            if PASSING_ON.get(self.file) != ast.unparse(node):
-                self._fault(node, "is not one literal text")
+        elif PASSING_ON.get(self.file) != ast.unparse(node) and (
+            call in ("tr", "counted") or any(map(_wordy, _literals(node)))
+        ):
+            self._fault(node, "is not one literal text")
 
     def _fault(self, node: ast.expr, what: str) -> None:
         self.seen.update(ast.walk(node))

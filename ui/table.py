@@ -83,7 +83,7 @@ def sorted_rows(values: Array, descending: bool) -> Ints:
 
 def _text(value: Any, column: Column) -> str:
     if column.quantity is Quantity.TEXT:
-        return str(value)
+        return str(column.worded(value))
     kind = {Quantity.FLAG: bool, Quantity.COUNT: int}.get(column.quantity, float)
     return cell(kind(value), column.decimals) if np.isfinite(value) else ""
 
@@ -122,8 +122,11 @@ class TableView(QTableView):
         model = None if table is None else self._model_of(table, angles, columns)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setModel(model)
+        if self._model is not None:
+            self._model.deleteLater()
         self._model = model
         if model is not None:
+            model.setParent(self)
             self.selectionModel().selectionChanged.connect(self.chosen)
             # A header that shared the selection would ask about every selected row to paint itself.
             self.horizontalHeader().setSelectionModel(QItemSelectionModel(model, model))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..network.language import tr
 from ..network.tables import Column, Quantity, TableSpec
 
 TEXT, FLAG, COUNT, NUMBER = Quantity.TEXT, Quantity.FLAG, Quantity.COUNT, Quantity.NUMBER
@@ -32,9 +33,16 @@ SUMMARY = TableSpec(
         Column("dof", COUNT, "Degrees of freedom", "Observations − unknowns + defect", brief=True),
         Column("vtpv", NUMBER, "vᵀPv", "Weighted sum of squared residuals, vᵀΣ⁻¹v", 3, True),
         Column("s0", NUMBER, "s0", "A posteriori sigma of unit weight; 1 is expected", 3, True),
-        Column("dimension", TEXT, "Dimension", "1D, 2D, 3D or mixed", brief=True),
-        Column("frame", TEXT, "Frame", "flat, grid or ellipsoidal", brief=True),
-        Column("datum", TEXT, "Datum", "free, partial, minimal, fixed or weighted", brief=True),
+        Column("dimension", TEXT, "Dimension", "1D, 2D, 3D or mixed", brief=True, coded=True),
+        Column("frame", TEXT, "Frame", "flat, grid or ellipsoidal", brief=True, coded=True),
+        Column(
+            "datum",
+            TEXT,
+            "Datum",
+            "free, partial, minimal, fixed or weighted",
+            brief=True,
+            coded=True,
+        ),
         Column("free_motions", TEXT, "Free motions", "What the defect consists of"),
         Column("iterations", COUNT, "Iterations", "Steps until the coordinates settled"),
         Column("apriori", FLAG, "A priori precision", "Standard deviations are not scaled by s0"),
@@ -54,7 +62,14 @@ STATIONS = TableSpec(
     "Every station, in input order. Held coordinates have a sigma of 0.",
     (
         ID,
-        Column("status", TEXT, "Status", "fixed, weighted, datum, adjusted or unused", brief=True),
+        Column(
+            "status",
+            TEXT,
+            "Status",
+            "fixed, weighted, datum, adjusted or unused",
+            brief=True,
+            coded=True,
+        ),
         Column("fix", TEXT, "Held", "The components that were held: e, n, h"),
         Column("east", M, "East", "Adjusted easting", 4, True),
         Column("north", M, "North", "Adjusted northing", 4, True),
@@ -78,25 +93,25 @@ STATIONS = TableSpec(
         Column("footprint_b", MM, "Footprint b", "Minor semi-axis of the ellipsoid's shadow"),
         *(
             column
-            for axis, size in zip("abc", ("longest", "middle", "shortest"))
+            for axis, size in zip("abc", (tr("longest"), tr("middle"), tr("shortest")))
             for column in (
                 Column(
                     f"ellipsoid_{axis}",
                     MM,
-                    f"Ellipsoid {axis}",
-                    f"The confidence ellipsoid's {size} semi-axis",
+                    tr("Ellipsoid {axis}", axis=axis),
+                    tr("The confidence ellipsoid's {size} semi-axis", size=size),
                 ),
                 Column(
                     f"ellipsoid_{axis}_azimuth",
                     ANGLE,
-                    f"Azimuth of {axis}",
+                    tr("Azimuth of {axis}", axis=axis),
                     "Of that axis's upper end, clockwise from north",
                     1,
                 ),
                 Column(
                     f"ellipsoid_{axis}_elevation",
                     ANGLE,
-                    f"Elevation of {axis}",
+                    tr("Elevation of {axis}", axis=axis),
                     "Of that axis above the horizon",
                     1,
                 ),
@@ -112,8 +127,16 @@ OBSERVATIONS = TableSpec(
     (
         Column("source", TEXT, "Source", "The file or layer that it came from"),
         Column("row", COUNT, "Row", "Its row there; the first data row is 1", brief=True),
-        Column("type", TEXT, "Type", "The observation type, or control", brief=True),
-        Column("component", TEXT, "Part", "dx, dy, dz; for control east, north, height", 0, True),
+        Column("type", TEXT, "Type", "The observation type, or control", brief=True, coded=True),
+        Column(
+            "component",
+            TEXT,
+            "Part",
+            "dx, dy, dz; for control east, north, height",
+            0,
+            True,
+            coded=True,
+        ),
         FROM,
         TO,
         Column("back", TEXT, "Back", "An angle's backsight", brief=True),

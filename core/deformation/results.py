@@ -7,8 +7,8 @@ from ..network.tables import Column, Quantity, TableSpec
 
 _PPM = Quantity.RATIO
 _PAIR = (
-    Column("from", TEXT, "From", "The earlier epoch", brief=True),
-    Column("to", TEXT, "To", "The later epoch", brief=True),
+    Column("from", TEXT, "From##an epoch", "The earlier epoch", brief=True),
+    Column("to", TEXT, "To##an epoch", "The later epoch", brief=True),
 )
 _EPOCH = Column("epoch", TEXT, "Epoch", "The epoch's name", brief=True)
 _DATE = Column("date", TEXT, "Date", "Of the (later) epoch, where all epochs are dated")
@@ -19,7 +19,7 @@ _WHEN = (
     _DATE,
     Column("until", TEXT, "Until", "The next epoch's date; for the last epoch its own"),
 )
-_ROLE = Column("role", TEXT, "Role", "reference (may be stable) or object")
+_ROLE = Column("role", TEXT, "Role", "reference (may be stable) or object", coded=True)
 _MOVED = Column("moved", FLAG, "Moved", "Empty where that cannot be tested")
 _SHIFT = (
     Column("d_east", MM, "ΔE", "Displacement eastwards, later minus earlier", brief=True),
@@ -61,8 +61,15 @@ SUMMARY = TableSpec(
         Column("first_epoch", TEXT, "First epoch", "Its name"),
         Column("last_epoch", TEXT, "Last epoch", "Its name"),
         Column("stations", COUNT, "Stations", "Stations in at least two epochs", brief=True),
-        Column("dimension", TEXT, "Dimension", "1D, 2D, 3D or mixed", brief=True),
-        Column("method", TEXT, "Method", "The method that the displacements rest on", brief=True),
+        Column("dimension", TEXT, "Dimension", "1D, 2D, 3D or mixed", brief=True, coded=True),
+        Column(
+            "method",
+            TEXT,
+            "Method",
+            "The method that the displacements rest on",
+            brief=True,
+            coded=True,
+        ),
         Column("confidence", NUMBER, "Confidence level", "Of tests and ellipses", 3, True),
         Column("stable", TEXT, "Stable stations", "Empty where no group is congruent", brief=True),
         Column("datum", TEXT, "Datum stations", "What the displacements are relative to"),
@@ -91,9 +98,10 @@ DISPLACEMENTS = TableSpec(
             "status",
             TEXT,
             "Status",
-            "stable, moved, unmoved, borderline (outside its ellipse, but among so many stations "
-            "that may be chance), datum (taken as stable without proof) or untested",
+            "stable, moved, unmoved, borderline (Hannover's steps and its own test "
+            "disagree), datum (taken as stable without proof) or untested",
             brief=True,
+            coded=True,
         ),
         _MOVED,
         *_SHIFT,
@@ -108,7 +116,14 @@ DISPLACEMENTS = TableSpec(
             "detectable", MM, "Detectable", "Smallest displacement that its test finds", 2, True
         ),
         Column("gap", MM, "Gap", "Of a stable station: its displacement against the other ones"),
-        Column("limit", TEXT, "Limit", "warning or alarm, where that is reached", brief=True),
+        Column(
+            "limit",
+            TEXT,
+            "Limit",
+            "warning or alarm, where that is reached",
+            brief=True,
+            coded=True,
+        ),
         *_WHEN,
     ),
 )
@@ -127,12 +142,20 @@ STATIONS = TableSpec(
         Column("epochs", COUNT, "Epochs", "In how many it was observed"),
         *_SHIFT,
         Column(
-            "hannover", TEXT, "Hannover", "Its status from the first epoch to the last", 2, True
+            "hannover",
+            TEXT,
+            "Hannover",
+            "Its status from the first epoch to the last",
+            2,
+            True,
+            coded=True,
         ),
-        Column("karlsruhe", TEXT, "Karlsruhe", "The same by Karlsruhe's method", brief=True),
-        Column("iwst", TEXT, "IWST", "The same by IWST", brief=True),
-        Column("las", TEXT, "LAS", "The same by the least absolute sum", brief=True),
-        Column("consensus", TEXT, "Consensus", "The same by consensus", brief=True),
+        Column(
+            "karlsruhe", TEXT, "Karlsruhe", "The same by Karlsruhe's method", brief=True, coded=True
+        ),
+        Column("iwst", TEXT, "IWST", "The same by IWST", brief=True, coded=True),
+        Column("las", TEXT, "LAS", "The same by the least absolute sum", brief=True, coded=True),
+        Column("consensus", TEXT, "Consensus", "The same by consensus", brief=True, coded=True),
     ),
 )
 
@@ -165,7 +188,7 @@ STEPS = TableSpec(
     "Hannover's steps: the reference stations in the comparison that fits worst, again with "
     "any that fit once the others are out, then the object stations against the stable ones.",
     (
-        Column("stage", TEXT, "Stage", "reference or object", brief=True),
+        Column("stage", TEXT, "Stage", "reference or object", brief=True, coded=True),
         *_PAIR,
         _COUNT,
         *_FORM,
@@ -181,7 +204,7 @@ GROUPS = TableSpec(
     "Stable groups",
     "The group that each method finds, and any rival, in the comparison that it fits worst.",
     (
-        Column("method", TEXT, "Method", "The method, or rival", brief=True),
+        Column("method", TEXT, "Method", "The method, or rival", brief=True, coded=True),
         _COUNT,
         *_TEST,
         _PASSED,
@@ -217,7 +240,14 @@ OUTLIERS = TableSpec(
         Column("row", COUNT, "Row", "Its row there, from 1", brief=True),
         Column("observation", TEXT, "Observation", "Its type and stations", brief=True),
         Column("tau", NUMBER, "τ", "Pope's test value", brief=True),
-        Column("status", TEXT, "Status", "rejected, or suspect and still in use", brief=True),
+        Column(
+            "status",
+            TEXT,
+            "Status",
+            "rejected, or suspect and still in use",
+            brief=True,
+            coded=True,
+        ),
     ),
 )
 
@@ -235,7 +265,7 @@ KINEMATICS = TableSpec(
     "acceleration for each year squared, a response for each unit of the driver.",
     (
         ID,
-        Column("term", TEXT, "Term", "velocity, acceleration or driver", brief=True),
+        Column("term", TEXT, "Term", "velocity, acceleration or driver", brief=True, coded=True),
         Column("east", MM, "E", "The term eastwards", 3, True),
         Column("north", MM, "N", "The term northwards", 3, True),
         Column("height", MM, "H", "The term upwards", 3, True),
@@ -253,7 +283,7 @@ STRAIN = TableSpec(
     "Shift, rotation, strain and tilt of the block and of each triangle, since the first epoch.",
     (
         *_PAIR,
-        Column("kind", TEXT, "Kind", "block or triangle", brief=True),
+        Column("kind", TEXT, "Kind", "block or triangle", brief=True, coded=True),
         Column("members", TEXT, "Stations", "Its stations, cut short", brief=True),
         *_SHIFT,
         Column("shift_T", NUMBER, "Shift T", "The test value of its centre's shift"),

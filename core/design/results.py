@@ -15,7 +15,7 @@ def _planned(spec: TableSpec, *more: Column) -> tuple[Column, ...]:
     return (*(column for column in spec.columns if column.name not in _MEASURED), *more)
 
 
-_TYPE = Column("type", TEXT, "Type", "The observation type", brief=True)
+_TYPE = Column("type", TEXT, "Type", "The observation type", brief=True, coded=True)
 _LENGTH = Column("length", M, "Length", "Of the line", 0, True)
 _STEP = Column("step", COUNT, "Step", "Counted from 1", brief=True)
 _HOURS = Column("hours", NUMBER, "Hours", "The field work, by the instruments' times", 1, True)
@@ -40,7 +40,7 @@ OBSERVATIONS = TableSpec(
     _planned(
         adjusted.OBSERVATIONS,
         Column("mdb", SMALL, "MDB", "Minimal detectable bias", 1, True),
-        Column("status", TEXT, "Status", "ok, uncontrolled or disabled", brief=True),
+        Column("status", TEXT, "Status", "ok, uncontrolled or disabled", brief=True, coded=True),
     ),
 )
 
@@ -161,7 +161,14 @@ STEPS = TableSpec(
         _STEP,
         Column("entered", COUNT, "Entered", "Weights solved for", brief=True),
         Column("removed", COUNT, "Removed", "Those dropped", brief=True),
-        Column("reason", TEXT, "Reason", "Their weights were negative, zero or small", brief=True),
+        Column(
+            "reason",
+            TEXT,
+            "Reason",
+            "Their weights were negative, zero or small",
+            brief=True,
+            coded=True,
+        ),
         _DTD,
         _EIGENVALUE,
     ),

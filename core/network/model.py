@@ -259,7 +259,8 @@ class Network:
         kind, component = Kind(rows.kind[row]), rows.component[row]
         at, to, back = self.names(np.array([rows.at[row], rows.to[row], rows.back[row]]))
         if kind is Kind.CONTROL:
-            return tr("control {axis} of {at}", axis=tr(AXES[component]), at=at)
+            axis = (tr("east"), tr("north"), tr("height"))[component]
+            return tr("control {axis} of {at}", axis=axis, at=at)
         if kind is Kind.ANGLE:
             return tr("angle at {at} from {back} to {to}", at=at, back=back, to=to)
         part = f" d{'xyz'[component]}" if kind is Kind.VECTOR else ""

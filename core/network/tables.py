@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, Flags, Floats
+from .codes import WORDS
 from .language import translate_fields
 from .model import Network
 from .options import Options
@@ -57,6 +58,7 @@ class Column:
     """`name` is the JSON key and the layer's field; `label` is a short heading without a unit.
 
     A `brief` column belongs in the short form of its table: the dock, the console, the report.
+    A `coded` column holds codes, which people are shown as words of their language.
     """
 
     name: str
@@ -65,9 +67,14 @@ class Column:
     meaning: str
     decimals: int = 2
     brief: bool = False
+    coded: bool = False
 
     def __post_init__(self) -> None:
         translate_fields(self, "label", "meaning")
+
+    def worded(self, value: Any) -> Any:
+        """A cell's value, or the word for it if it is a code. Users' own texts stay as they are."""
+        return WORDS.get(value, value) if self.coded else value
 
 
 @dataclass(frozen=True)

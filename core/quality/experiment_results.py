@@ -7,12 +7,17 @@ from ..adjustment.results import COUNT, FLAG, ID, MM, NUMBER, SMALL, TEXT
 from ..network.tables import Column, TableSpec
 from . import results as tested
 
-_TEST = Column("test", TEXT, "Test", "baarda, tau or t", brief=True)
+_TEST = Column("test", TEXT, "Test", "baarda, tau or t", brief=True, coded=True)
 _ROW = adjusted.OBSERVATIONS["row"]
 _ERROR = Column("error", SMALL, "Error", "The error in the first observation", 2, True)
 _MDBS = Column("mdbs", NUMBER, "MDBs", "That error over its minimal detectable bias", brief=True)
 _CASE = Column(
-    "case", TEXT, "Size", "Where baarda, tau or t finds it; one mdb; or the given one", brief=True
+    "case",
+    TEXT,
+    "Size",
+    "Where baarda, tau or t finds it; one mdb; or the given one",
+    brief=True,
+    coded=True,
 )
 
 SUMMARY = TableSpec(

@@ -32,7 +32,7 @@ SUMMARY = replace(
         Column("global_upper", NUMBER, "Upper limit", "Of vᵀPv in the global test", 3),
         Column("global_level", NUMBER, "Level of the global test", "Its false alarm rate", 4),
         Column("b_level", NUMBER, "Level by the B-method", "Gives it the power of w", 4),
-        Column("test", TEXT, "Outlier test", "The test that decides: baarda, tau or t"),
+        Column("test", TEXT, "Outlier test", "The test that decides: baarda, tau or t", coded=True),
         Column("critical_w", NUMBER, "Critical w", "Baarda's critical value"),
         Column("critical_tau", NUMBER, "Critical τ", "Pope's critical value"),
         Column("critical_t", NUMBER, "Critical t", "Heck's critical value"),
@@ -42,7 +42,9 @@ SUMMARY = replace(
         Column("outliers", COUNT, "Flagged outliers", "Suspect or rejected observations", 0, True),
         Column("rejected", COUNT, "Rejected", "Of these, those left out", 0, True),
         Column("weak", COUNT, "Weakly checked", "Scalar observations with r under 0.1"),
-        Column("estimator", TEXT, "Robust estimator", "It gave the coordinates", brief=True),
+        Column(
+            "estimator", TEXT, "Robust estimator", "It gave the coordinates", brief=True, coded=True
+        ),
         Column("robust_scale", NUMBER, "Robust scale", "The factor that it put on the sigmas", 3),
     ),
 )
@@ -66,7 +68,12 @@ OBSERVATIONS = replace(
         Column("mdb_shift", MM, "MDB shift", "Longest shift of a station by one MDB", 1),
         Column("mdb_station", TEXT, "Shifted", "That station"),
         Column(
-            "status", TEXT, "Status", "ok, suspect, rejected, uncontrolled or disabled", brief=True
+            "status",
+            TEXT,
+            "Status",
+            "ok, suspect, rejected, uncontrolled or disabled",
+            brief=True,
+            coded=True,
         ),
     ),
 )
@@ -93,7 +100,7 @@ OUTLIERS = TableSpec(
         _RHO,
         _RIVAL,
         _GROUP,
-        Column("status", TEXT, "Status", "suspect or rejected", brief=True),
+        Column("status", TEXT, "Status", "suspect or rejected", brief=True, coded=True),
     ),
 )
 
@@ -104,7 +111,9 @@ STEPS = TableSpec(
     (
         Column("step", COUNT, "Step", "Its number", brief=True),
         Column("stage", TEXT, "Stage", "The part, type or datum that was searched", brief=True),
-        Column("action", TEXT, "Action", "rejected, set aside or readmitted", brief=True),
+        Column(
+            "action", TEXT, "Action", "rejected, set aside or readmitted", brief=True, coded=True
+        ),
         *_NAMING,
         Column("value", NUMBER, "Test value", "Of the chosen test", brief=True),
         Column("critical", NUMBER, "Critical", "Its critical value", brief=True),
@@ -120,7 +129,7 @@ CONTROL = TableSpec(
     "Whether each fixed or weighted station fits the observations and the other control.",
     (
         ID,
-        Column("held", TEXT, "Held", "fixed or weighted", brief=True),
+        Column("held", TEXT, "Held", "fixed or weighted", brief=True, coded=True),
         Column("test", NUMBER, "T", "Fall of vᵀPv when the station is let go", brief=True),
         Column("dof", COUNT, "m", "How many of its components can be tested", brief=True),
         Column("critical", NUMBER, "Critical", "The critical value of T", brief=True),
@@ -129,7 +138,13 @@ CONTROL = TableSpec(
         Column("d_height", MM, "Height", "The same upwards", 1, True),
         _GROUP,
         Column(
-            "status", TEXT, "Status", "ok, suspect, rejected, uncontrolled or untested", 0, True
+            "status",
+            TEXT,
+            "Status",
+            "ok, suspect, rejected, uncontrolled or untested",
+            0,
+            True,
+            coded=True,
         ),
     ),
 )
@@ -140,7 +155,9 @@ VARIANCES = TableSpec(
     "The estimated variances, which the adjustment then used.",
     (
         Column("group", TEXT, "Group", "The variance group", brief=True),
-        Column("part", TEXT, "Part", "factor, constant, ppm, length or height", brief=True),
+        Column(
+            "part", TEXT, "Part", "factor, constant, ppm, length or height", brief=True, coded=True
+        ),
         Column("observations", COUNT, "Observations", "Scalar observations in it", brief=True),
         Column("redundancy", NUMBER, "Redundancy", "Its share of the degrees of freedom", 1, True),
         Column("factor", NUMBER, "Variance factor", "Estimated over stated variance", 3, True),
@@ -155,7 +172,9 @@ VARIANCES = TableSpec(
             True,
         ),
         Column("sigma_sigma", SMALL, "σ of σ", "Its standard deviation", 3, True),
-        Column("status", TEXT, "Status", "estimated, zero, inseparable or held", brief=True),
+        Column(
+            "status", TEXT, "Status", "estimated, zero, inseparable or held", brief=True, coded=True
+        ),
     ),
 )
 
@@ -170,6 +189,7 @@ PARAMETERS = TableSpec(
             "Parameter",
             "scale, constant, coefficient, refraction or all",
             brief=True,
+            coded=True,
         ),
         Column("of", TEXT, "Of", "Its group or column", brief=True),
         Column("scale", Quantity.RATIO, "Scale", "By how much the readings are too long", 2, True),

@@ -9,7 +9,7 @@ M, MM = Quantity.METRES, Quantity.MILLIMETRES
 OBSERVED, SMALL = Quantity.OBSERVED, Quantity.SMALL_OBSERVED
 
 ROW = Column("row", COUNT, "Row", "The input row, counted from 1", brief=True)
-TYPE = Column("type", TEXT, "Type", "The observation type", brief=True)
+TYPE = Column("type", TEXT, "Type", "The observation type", brief=True, coded=True)
 FROM = Column("from", TEXT, "From", "The station that it starts at", brief=True)
 TO = Column("to", TEXT, "To", "The station that it ends at", brief=True)
 BACK = Column("back", TEXT, "Back", "The station that an angle starts from", brief=True)
@@ -25,7 +25,9 @@ SUMMARY = TableSpec(
     (
         Column("readings", COUNT, "Readings", "Scalar observations in the input", brief=True),
         Column("observations", COUNT, "Reduced", "Scalar observations that are left", brief=True),
-        Column("reduced_to", TEXT, "Reduced to", "ground, horizontal or grid", brief=True),
+        Column(
+            "reduced_to", TEXT, "Reduced to", "ground, horizontal or grid", brief=True, coded=True
+        ),
         Column(
             "direction_sigma",
             Quantity.SMALL_ANGLE,

@@ -54,7 +54,8 @@ def summary_lines(result: Result, brief: bool) -> list[tuple[Column, str]]:
 
 
 def cells(table: Table, column: Column, angles: str) -> list[str]:
-    return [cell(value, column.decimals) for value in table.values(column.name, angles)]
+    values = table.values(column.name, angles)
+    return [cell(column.worded(value), column.decimals) for value in values]
 
 
 def cell(value: object, decimals: int) -> str:

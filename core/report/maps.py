@@ -168,7 +168,7 @@ def finish(axes: Axes, places: Places, factor: float | None = None) -> None:
     bar = AnchoredSizeBar(
         axes.transData,
         millimetres * per_mm,
-        f"{millimetres:,.10g} mm",
+        tr("{length:,.10g} mm", length=millimetres),
         "lower right",
         pad=0.6,
         sep=3,

@@ -32,7 +32,7 @@ def text_report(result: Result) -> str:
 def verdict_word(passed: bool | None) -> str:
     if passed is None:
         return tr("Note")
-    return tr("Passed") if passed else tr("Failed")
+    return tr("Passed") if passed else tr("Failed##a test")
 
 
 def item(word: str, text: str) -> str:

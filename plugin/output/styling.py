@@ -65,6 +65,10 @@ def _describe_fields(blank: QgsVectorLayer, layer: MapLayer, schema: Schema, ang
         if schema.fields[column.name] is float:
             number = {"Precision": column.decimals, "AllowNull": True, "Min": -1e15, "Max": 1e15}
             blank.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", number))
+        elif column.coded:
+            codes = filter(None, np.unique(layer.table[column.name]).tolist())
+            words = [{column.worded(code): code} for code in codes]
+            blank.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": words}))
     if layer.shape is not None:
         blank.setFieldAlias(blank.fields().indexOf(FACTOR), tr("Exaggeration"))
     _hide(blank, [name for name in ("fid", *ANCHOR) if name in blank.fields().names()])

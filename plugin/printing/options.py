@@ -14,7 +14,7 @@ class PrintOptions(Options):
     paper: str = option("a4", "Paper", "The size of every page.", choices={"a4": "A4", "a3": "A3"})
     orientation: str = option(
         "landscape",
-        "Orientation",
+        "Orientation##of paper",
         "The title block is beside the map in landscape, and below it in portrait.",
         choices={"landscape": "Landscape", "portrait": "Portrait"},
     )

@@ -108,11 +108,17 @@ class ResultTable:
 
     def _width(self, name: str, values: set[Any]) -> float:
         """In the ordinary type. Digits have one width, so the longest numbers stand for all."""
-        body, words = self.paper.body, self.subject.sheet.words.get(name, {})
+        body, words = self.paper.body, self._words(name)
         decimals = _decimals(self.layer, name) or 0
         texts = sorted((words.get(value) or cell(value, decimals) for value in values), key=len)
         cells = [body.width(text.replace("-", "−")) for text in texts[-200:]]
         return max([_head_type(body).width(heading(self.layer, name)), *cells])
+
+    def _words(self, name: str) -> dict[str, str]:
+        """The legend's words for the column's codes, or else those of the layer's value map."""
+        entries = self.layer.fields().field(name).editorWidgetSetup().config().get("map", ())
+        mapped = {code: word for entry in entries for word, code in entry.items()}
+        return {**mapped, **self.subject.sheet.words.get(name, {})}
 
     def _room(self, width: float) -> float:
         return width - _RULE - len(self.fields) * (2 * _CELL_MARGIN + _RULE)
@@ -132,7 +138,7 @@ class ResultTable:
                     self.layer,
                     name,
                     own + spare / len(widths),
-                    self.subject.sheet.words.get(name, {}),
+                    self._words(name),
                 )
                 for name, own in zip(self.fields, widths)
             ]

@@ -17,14 +17,14 @@ from ...core.formats.solutions import solution_format
 from ...core.geodesy.systems import system
 from ...core.network.arrays import Array
 from ...core.network.errors import CancelledError, NirengiError, counted, listing
-from ...core.network.language import tr
+from ...core.network.language import grouped, tr
 from ...core.network.model import ANGULAR, KIND_LABELS, Kind, Network
 from ...core.network.progress import Progress, part
 from ...core.network.tables import Column, Quantity, Table, TableSpec
 
 TABLE, GAMA = "table", "Gama XML"
 
-_LINE = Column("line", Quantity.COUNT, "Line", "The line of the file.")
+_LINE = Column("line", Quantity.COUNT, "Line##of a file", "The line of the file.")
 _STATIONS = TableSpec(
     "stations",
     "Stations",
@@ -130,7 +130,8 @@ def summary(network: Network) -> str:
         "{stations}, {observations} ({kinds}).",
         stations=counted(len(network.stations), "station"),
         observations=counted(sum(kinds.values()), "observation"),
-        kinds=", ".join(f"{KIND_LABELS[kind]}: {count:,}" for kind, count in kinds.items()) or "–",
+        kinds=", ".join(f"{KIND_LABELS[kind]}: {grouped(count)}" for kind, count in kinds.items())
+        or "–",
     )
     epochs = [epoch for epoch in dict.fromkeys(rows.epoch.tolist()) if epoch]
     crs = tr("CRS: {crs}.", crs=network.crs[:40]) if network.crs else tr("Local coordinates.")

@@ -125,6 +125,7 @@ STATIONS = TableSpec(
             "Verdict",
             "robust, weak, robust_in_plan, weak_in_plan, uncontrolled, undefined, held or unused",
             brief=True,
+            coded=True,
         ),
         Column("robust", FLAG, "Robust", "Empty if held, undefined, or robust only in plan"),
         Column("dimension", COUNT, "Dimension", "Of the station: 1, 2 or 3"),
@@ -141,6 +142,7 @@ STATIONS = TableSpec(
             "Why there is none in the station's dimension: few_neighbours, on_a_line, in_a_plane, "
             "one_height or no_height",
             brief=True,
+            coded=True,
         ),
         *_caused(Column("shift", MM, "Shift", "The longest shift of the station itself")),
         *(cause for column in MEASURES[:4] for cause in _caused(column)[1:]),
@@ -167,7 +169,9 @@ ADVICE = TableSpec(
             "The share of its own effect that remains once it is measured twice, √(r/(2 − r))",
             brief=True,
         ),
-        Column("add_type", TEXT, "Or add", "The type of the new observation", brief=True),
+        Column(
+            "add_type", TEXT, "Or add", "The type of the new observation", brief=True, coded=True
+        ),
         Column("add_from", TEXT, "From", "The station that the new line starts at", brief=True),
         Column("add_to", TEXT, "To", "Where it ends; whether it is in sight is not known", 0, True),
     ),
@@ -186,7 +190,7 @@ OBSERVATIONS = TableSpec(
         *(adjusted.OBSERVATIONS[name] for name in ("sigma", "redundancy")),
         _MDB,
         _WEAKENS,
-        Column("status", TEXT, "Status", "ok, uncontrolled or disabled", brief=True),
+        Column("status", TEXT, "Status", "ok, uncontrolled or disabled", brief=True, coded=True),
     ),
 )
 
@@ -198,7 +202,15 @@ SIDES = TableSpec(
     (
         FROM,
         TO,
-        Column("status", TEXT, "Verdict", "robust, weak, uncontrolled, undefined or held", 0, True),
+        Column(
+            "status",
+            TEXT,
+            "Verdict",
+            "robust, weak, uncontrolled, undefined or held",
+            0,
+            True,
+            coded=True,
+        ),
         Column(
             "dimension", COUNT, "Dimension", "The highest in which both have a gradient", 0, True
         ),

@@ -6,7 +6,9 @@ from ...network.tables import Column, Quantity, TableSpec
 from ..results import COUNT, EPOCH, FROM, MM, ROW, RUN_SIGMA, SET, TEXT, TO, TYPE, M
 
 ANGLE = Quantity.SMALL_ANGLE
-STATUS = Column("status", TEXT, "Status", "ok, suspect (beyond tolerance) or untested", brief=True)
+STATUS = Column(
+    "status", TEXT, "Status", "ok, suspect (beyond tolerance) or untested", brief=True, coded=True
+)
 USAGE = Column("usage", Quantity.NUMBER, "Of tolerance", "The share of it that is used", 2, True)
 JUDGEMENT = (
     Column("tolerance", MM, "Tolerance", "The most that passes", brief=True),
@@ -14,7 +16,7 @@ JUDGEMENT = (
     STATUS,
 )
 LENGTH = Column("length", M, "Length", "Levelled or spanned", 0, True)
-RUNS_COUNT = Column("runs", COUNT, "Measured", "How many times", brief=True)
+RUNS_COUNT = Column("runs", COUNT, "Measured##how often", "How many times", brief=True)
 
 SUMMARY = TableSpec(
     "summary",
@@ -31,7 +33,7 @@ SUMMARY = TableSpec(
 
 _LOOP = (
     Column("loop", COUNT, "Loop", "The loop's number", brief=True),
-    Column("kind", TEXT, "Kind", "loop, or line between fixed heights"),
+    Column("kind", TEXT, "Kind", "loop, or line between fixed heights", coded=True),
     Column("route", TEXT, "Route", "Its stations, in the order of the sum", brief=True),
     EPOCH,
     Column("sections", COUNT, "Sections", "How many it has"),
@@ -44,7 +46,14 @@ _SECTION = (
     EPOCH,
     Column("loops", COUNT, "Loops", "Loops that run through it", brief=True),
     Column("failed", COUNT, "Failed", "Those beyond their tolerance", brief=True),
-    Column("status", TEXT, "Status", "ok, mixed, suspect (all fail) or untested", brief=True),
+    Column(
+        "status",
+        TEXT,
+        "Status",
+        "ok, mixed, suspect (all fail) or untested",
+        brief=True,
+        coded=True,
+    ),
 )
 
 LEVELLING_LOOPS = TableSpec(
@@ -96,7 +105,14 @@ RUNS = TableSpec(
         EPOCH,
         RUNS_COUNT,
         Column("forward", M, "Forward", "The mean of the forward runs", 5, True),
-        Column("back_run", M, "Back", "The mean of the back runs, with its own sign", 5, True),
+        Column(
+            "back_run",
+            M,
+            "Back##the way back",
+            "The mean of the back runs, with its own sign",
+            5,
+            True,
+        ),
         LENGTH,
         Column("difference", MM, "Difference", "Of the two runs that differ most", brief=True),
         *JUDGEMENT,
@@ -148,7 +164,7 @@ RECIPROCAL = TableSpec(
         TO,
         EPOCH,
         Column("forward", M, "Forward", "The mean from the first end", 4, True),
-        Column("back_run", M, "Back", "The mean from the other end", 4, True),
+        Column("back_run", M, "Back##the way back", "The mean from the other end", 4, True),
         Column("difference", MM, "Difference", "Forward minus back", brief=True),
         *JUDGEMENT,
     ),

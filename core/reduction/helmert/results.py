@@ -15,7 +15,7 @@ SUMMARY = TableSpec(
     "Summary",
     "The transformation X = t + m·R·x from the source x to the target X, and how well it fits.",
     (
-        Column("model", TEXT, "Model", "plane or space", brief=True),
+        Column("model", TEXT, "Model", "plane or space", brief=True, coded=True),
         Column("stations", COUNT, "Fitted stations", "Common stations that define it", brief=True),
         Column("dof", COUNT, "Degrees of freedom", "Coordinates − parameters", brief=True),
         Column("s0", MM, "s0", "Sigma of one coordinate, from the residuals", brief=True),
@@ -45,7 +45,14 @@ RESIDUALS = TableSpec(
     "Transformed minus target. Each station is tested against the fit of the others.",
     (
         ID,
-        Column("status", TEXT, "Status", "ok, suspect, untested, rejected or excluded", brief=True),
+        Column(
+            "status",
+            TEXT,
+            "Status",
+            "ok, suspect, untested, rejected or excluded",
+            brief=True,
+            coded=True,
+        ),
         Column("v_east", MM, "v east", "The residual towards east", 1, True),
         Column("v_north", MM, "v north", "The residual towards north", 1, True),
         Column("v_height", MM, "v up", "The residual upwards", 1, True),
@@ -60,7 +67,7 @@ TESTS = TableSpec(
     "Tests",
     "Whether scale and rotation differ from none, and the fit from the stated sigma.",
     (
-        Column("test", TEXT, "Test", "scale, rotation or fit", brief=True),
+        Column("test", TEXT, "Test", "scale, rotation or fit", brief=True, coded=True),
         STATISTIC,
         CRITICAL,
         Column("significant", Quantity.FLAG, "Significant", "F is over the critical", brief=True),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....core.network.codes import WORDS
 from ....core.network.language import tr
 from .sheet import Sheet, Stored, named, percent
 
@@ -19,9 +20,10 @@ def sheet(stored: Stored) -> Sheet:
         return named([row["id"] for row in stations if row["status"] == status])
 
     size = tr("{dimension}, {stations} stations, {observations} observations, f = {dof}")
+    worded = {**summary, "dimension": WORDS.get(summary.get("dimension", ""))}
     facts = {
         tr("Epochs"): ", ".join(sorted(map(str, epochs))),
-        tr("Network"): size.format(**summary) if summary.keys() >= _SIZE else "",
+        tr("Network"): size.format(**worded) if summary.keys() >= _SIZE else "",
         tr("Method"): _method(stored),
         tr("Datum"): _datums().get(summary.get("datum", ""), ""),
         tr("Fixed stations"): those("fixed"),

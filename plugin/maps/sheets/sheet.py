@@ -99,7 +99,9 @@ def plain_sheet(stored: Stored) -> Sheet:
     head, *others = stored.analysis.tables
     summary, present = stored.summary(), [spec for spec in others if spec.name in stored.layers]
     facts = {
-        heading(stored.layers[head.name], column.name): cell(summary[column.name], column.decimals)
+        heading(stored.layers[head.name], column.name): cell(
+            column.worded(summary[column.name]), column.decimals
+        )
         for column in head.columns
         if column.name in summary and column.brief
     }
