@@ -81,7 +81,9 @@ def numbers_of(cells: Sequence[Any]) -> Floats:
 
 
 def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
-    """The fast path, for texts that hold only digits and one decimal mark."""
+    """The fast path: a layer's numbers, and texts that hold only digits and one decimal mark."""
+    if set(map(type, cells)) <= {float, int, type(None)}:
+        return np.array(cells, float)
     text = joined(cells)
     if text is None or text.translate(_PLAIN):
         return None

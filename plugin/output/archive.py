@@ -93,8 +93,8 @@ class _Packer:
         if isinstance(value, np.ndarray):
             self.arrays.append(value)
             return ["array", str(len(self.arrays) - 1)]
-        if sp.issparse(value):
-            pairs = value.tocoo()
+        if isinstance(value, sp.csr_matrix):
+            pairs = sp.coo_matrix(value)
             return ["sparse", self.pack((pairs.data, pairs.row, pairs.col, pairs.shape))]
         if isinstance(value, TableSpec):
             return ["spec", _outline_of(value, value in self._declared)]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ...core.network.arrays import Floats
-from ...core.network.tables import Quantity, Table
+from ...core.network.tables import Column, Quantity, Table
 from ..maps.layer import MapLayer
 from . import geometry
 from .geopackage import Schema
@@ -42,11 +43,19 @@ def stored(layer: MapLayer, schema: Schema, angles: str) -> StoredLayer:
 
 def values(layer: MapLayer, rows: Table, angles: str, factor: float) -> list[list[Any]]:
     """The columns of some of the layer's `rows`, in the order of its schema."""
-    columns = [rows.values(column.name, angles) for column in rows.columns]
+    columns = [_cells(rows, column, angles) for column in rows.columns]
     if layer.shape is None or rows.places is None:
         return columns
     anchors = np.column_stack([rows.places.centre, rows.places.axes.reshape(-1, 4)])
     return [*columns, [factor] * len(rows), *anchors.T.tolist()]
+
+
+def _cells(rows: Table, column: Column, angles: str) -> list[Any]:
+    """SQLite stores NaN as NULL, and Python hands it a float many times quicker than None."""
+    shown = rows.shown(column.name, angles)
+    if column.quantity is Quantity.TEXT:
+        return [text or math.nan for text in shown.tolist()]
+    return list(np.where(np.isfinite(shown), shown, np.nan).tolist())
 
 
 def vertices(layer: MapLayer, rows: Table, factor: float) -> Floats:

@@ -6,7 +6,7 @@ import struct
 
 import numpy as np
 
-from ...core.network.arrays import Floats
+from ...core.network.arrays import Floats, complete
 
 POINT, LINE, POLYGON = 1, 2, 3
 _LITTLE_ENDIAN_WITH_ENVELOPE = 0b11
@@ -18,7 +18,7 @@ def envelopes(vertices: Floats) -> Floats:
     return np.column_stack([x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)])
 
 
-def blobs(kind: int, vertices: Floats, srs_id: int) -> list[bytes | None]:
+def blobs(kind: int, vertices: Floats, srs_id: int) -> list[bytearray | None]:
     """One blob for each row of `vertices` (rows by vertices by 2); None where one is missing."""
     count, length = vertices.shape[:2]
     header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN_WITH_ENVELOPE, srs_id)
@@ -27,9 +27,9 @@ def blobs(kind: int, vertices: Floats, srs_id: int) -> list[bytes | None]:
     boxes = envelopes(vertices)
     parts = [_repeated(header, count), _bytes(boxes), _repeated(start, count), _bytes(vertices)]
     rows = np.hstack(parts)
-    encoded = rows.view(f"V{rows.shape[1]}")[:, 0].astype(object)
-    encoded[~np.isfinite(boxes).all(axis=1)] = None
-    return list(encoded.tolist())
+    encoded, whole = rows.view(f"V{rows.shape[1]}")[:, 0], complete(boxes)
+    # Python's sqlite3 looks for an adapter for bytes, but not for a bytearray.
+    return [bytearray(blob) if ok else None for blob, ok in zip(encoded.tolist(), whole.tolist())]
 
 
 def envelope_side(side: int, blob: bytes) -> float:
