@@ -10,7 +10,7 @@ import pytest
 from nirengi.core.network.errors import CancelledError, FileError
 from nirengi.core.network.tables import Places
 from nirengi.plugin.compat import plain
-from nirengi.plugin.output import database, layer_crs, write_result
+from nirengi.plugin.output import database, layer_crs, read_result, write_result
 from nirengi.plugin.threads import on_fresh_thread
 from osgeo import ogr, osr
 from qgis.core import QgsFeatureRequest, QgsRectangle, QgsVectorLayer
@@ -155,11 +155,23 @@ runpy.run_path({str(reference.parent / "conftest.py")!r})
 from qgis.core import QgsApplication
 app = QgsApplication([], False)
 app.initQgis()
-from nirengi.plugin.output import write_result
+from nirengi.plugin.output import database, write_result
 from support.drawn import drawn_result
+
+def spilling(path, connect=database._connect):
+    # Pages reach the file before the commit, as when the commit itself is cut short.
+    db = connect(path)
+    db.executescript("PRAGMA cache_size = 2; PRAGMA cache_spill = ON")
+    return db
+
+database._connect = spilling
 write_result(drawn_result(side=4), {str(copy)!r}, lambda share, step: share > 0.9 and os._exit(9))
 """
+    before = copy.read_bytes()
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
+    assert copy.read_bytes() != before
+    assert QgsVectorLayer(f"{copy}|layername=adjust_stations").featureCount() == 9
+    assert len(read_result(copy, "adjust")["stations"]) == 9
     assert query(copy, "PRAGMA integrity_check") == [("ok",)]
     assert query(copy, "SELECT count(*) FROM adjust_stations") == [(9,)]
     assert opened(write_result(drawn_result(side=4), copy), "stations").featureCount() == 16

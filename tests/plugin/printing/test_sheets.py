@@ -51,6 +51,7 @@ def ellipse_width(pdf, layout):
 def test_an_ellipse_and_both_bars_agree_on_the_page(project, show, pdf, crs, unit):
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     group = show(drawn_result(crs=crs, unit=unit))
+    project.setEllipsoid("NONE")  # Else the bar shows ground lengths, far outside the CRS's area.
     set_exaggeration(group, 5000)
     layout = printed(project, group, pdf, table=False)
     scale = int(re.search(r"Map 1 : ([\d ]+\d00)", pages_of(pdf)[0])[1].replace(" ", ""))
