@@ -77,6 +77,7 @@ class Sheet:
         self._numeric: list[tuple[str, Flags]] = []
         self._commas = self._grouped = False
         self._read: set[str] = set()
+        self._words: dict[str, tuple[list[str], Ints]] = {}
         self._fields = fields
         faults.warnings.extend(table.warnings)
         self._warn_of_misspelling(fields)
@@ -170,8 +171,10 @@ class Sheet:
         """A column's different texts, and each row's place among them."""
         if name not in self:
             return [""], np.zeros(len(self), int)
-        cells, place = distinct(self.cells(name))
-        return [text_of(cell) for cell in cells], place
+        if name not in self._words:
+            cells, place = distinct(self.cells(name))
+            self._words[name] = [text_of(cell) for cell in cells], place
+        return self._words[name]
 
     def names(self, name: str) -> tuple[list[str], Ints]:
         """Like `words`, for texts short enough to be kept in an array of one width."""
