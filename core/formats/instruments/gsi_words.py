@@ -108,7 +108,7 @@ def words_of(line: str) -> dict[int, Word]:
     text = line.strip()
     width = 24 if text.startswith("*") or _wide_without_star(text) else 16
     text = text.removeprefix("*")
-    words = {}
+    words: dict[int, Word] = {}
     for start in range(0, len(text), width):
         word = text[start : start + width]
         if not _HEAD.match(word) or len(word) < width - 1 or word[width - 1 :].strip():
