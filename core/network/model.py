@@ -91,6 +91,12 @@ class Stations:
     def __post_init__(self) -> None:
         freeze(self)
 
+    @property
+    def reference(self) -> Flags:
+        """The stations that may be stable: those of that role, else all but the objects."""
+        named = self.role == "reference"
+        return np.asarray(named if named.any() else self.role != "object")
+
     @classmethod
     def of(cls, ids: Sequence[str] | Texts, **columns: Any) -> Stations:
         """Stations from the columns at hand; the others are empty."""
