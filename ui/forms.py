@@ -40,6 +40,9 @@ class OptionsForm(QWidget):
             self.editors[option.name].edited.connect(self.edited)
             if option.name not in hidden:
                 self._add(option, (folded or {}).get(option.name, option.section))
+            else:  # Without a parent, Python's collector deletes it, on whichever thread it runs.
+                self.editors[option.name].setParent(self)
+                self.editors[option.name].hide()
         self.load({})
 
     def section(self, title: str = "") -> QFormLayout:

@@ -22,6 +22,14 @@ def input_layers() -> list[QgsVectorLayer]:
     return [each for each in layers if isinstance(each, QgsVectorLayer) and not is_result(each)]
 
 
+def _name(layer: QgsVectorLayer, layers: list[QgsVectorLayer]) -> str:
+    """Every stored network's layers have the same names, so their groups tell them apart."""
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+    group = node.parent().name() if node is not None else ""
+    twins = any(other is not layer and other.name() == layer.name() for other in layers)
+    return f"{layer.name()} ({group})" if twins and group else layer.name()
+
+
 class LayerRow(QWidget):
     """A drop-down of layers, and a button for the chosen one's columns.
 
@@ -61,8 +69,9 @@ class LayerRow(QWidget):
     def refill(self) -> None:
         self.combo.clear()
         self.combo.addItem(tr("None"), "")
-        for layer in self._offered():
-            self.combo.addItem(QgsIconUtils.iconForLayer(layer), layer.name(), layer.id())
+        layers = self._offered()
+        for layer in layers:
+            self.combo.addItem(QgsIconUtils.iconForLayer(layer), _name(layer, layers), layer.id())
             tip = tooltip(layer.publicSource()[:200])
             self.combo.setItemData(self.combo.count() - 1, tip, Qt.ItemDataRole.ToolTipRole)
         if self.lost():

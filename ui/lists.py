@@ -30,8 +30,13 @@ from .widgets import Note, column
 def _listable() -> list[QgsVectorLayer]:
     """Also the stations of results, since adjusted coordinates are what one most often fits."""
     made = [layer for layer in QgsProject.instance().mapLayers().values() if is_result(layer)]
-    stations = [layer for layer in made if has_points(layer) and "id" in layer.fields().names()]
+    stations = [layer for layer in made if has_points(layer) and _has_coordinates(layer)]
     return [*input_layers(), *stations]
+
+
+def _has_coordinates(layer: QgsVectorLayer) -> bool:
+    names = set(layer.fields().names())
+    return "id" in names and bool(names & {"east", "x", "longitude"})
 
 
 class ListChooser(QGroupBox):

@@ -62,7 +62,8 @@ class Page(QWidget):
         self.panel = ResultPanel(self.iface, analysis)
         self.output = _output_file()
         self._grid = Note(self)
-        self._extras, self._buttons = column(), row()
+        self._extras = column()
+        self._buttons: Any = None
         self._tools: list[QgsMapTool] = []
         self.form.add_under("observed", self._grid)
         self.form.section().addRow(tr("Save in"), self.output)
@@ -145,7 +146,7 @@ class Page(QWidget):
         self, icon_name: str, text: str, tip: str, clicked: Callable[[], Any]
     ) -> QToolButton:
         """A button above the options. `icon_name` is a file of resources/icons."""
-        if self._buttons.count() in (0, BUTTONS_A_ROW + 1):
+        if self._buttons is None or self._buttons.count() > BUTTONS_A_ROW:
             self._buttons = row()
             self._buttons.addStretch()
             self._extras.addLayout(self._buttons)

@@ -33,7 +33,6 @@ class PrintDialog(QDialog):
         super().__init__(dock)
         self.dock, self.project, self._analysis = dock, QgsProject.instance(), analysis
         self.form, self.notice = OptionsForm(PrintOptions, ("epoch",)), Note()
-        self.epoch = Combo()
         self.setWindowTitle(tr("Print the map"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.form.load(self._saved())
@@ -48,6 +47,7 @@ class PrintDialog(QDialog):
             self.form.set_value("atlas", False)
             self.form.show_option("atlas", False)
             return
+        self.epoch = Combo()
         self.form.section().insertRow(2, tr("Epoch"), self.epoch)
         self.epoch.addItems(list(epochs.names))
         self.epoch.setCurrentIndex(len(epochs.names) - 1)

@@ -146,7 +146,7 @@ def _caption(canvas: QWidget, text: str) -> QLabel:
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setText(text)
     label.setWordWrap(True)
-    label.setAutoFillBackground(True)
+    label.setStyleSheet("background: #f0f0f0; color: black")  # The map is white in any theme.
     label.setMargin(6)
     label.setFixedWidth(min(canvas.width(), _CAPTION_WIDTH))
     label.adjustSize()

@@ -27,7 +27,7 @@ from ...core.network.language import tr
 from ...core.network.tables import Result, Table
 from ...core.report.shapes import round_number
 from . import palette, shapes, styles
-from .layer import MapLayer, only
+from .layer import ARROW_REACH, MapLayer, only
 
 EPOCH_VARIABLE = "nirengi_epoch"
 SHOWN_VARIABLE = "nirengi_shown"
@@ -35,7 +35,6 @@ SHOWN_VARIABLE = "nirengi_shown"
 _ASKED = f"coalesce(attribute(@atlas_feature, 'to'), @{EPOCH_VARIABLE}, @{SHOWN_VARIABLE}, '')"
 _WHEN = ("from", "to", "since_first", "since_last", "latest", "date", "until")
 _ELLIPSE = ("confidence_a", "confidence_b", "ellipse_azimuth")
-_REACH = 2.2
 _SIGNED = "replace(format_number({}, {}), '-', '−')"
 
 Classes = Mapping[str, tuple[str, QgsSymbol]]
@@ -54,7 +53,7 @@ def layers(result: Result) -> list[MapLayer]:
         *_strain(result.tables.get("strain")),
         *_contours(result.tables.get("contours")),
     ]
-    return [replace(layer, dated="until" in layer.table.data, reach=_REACH) for layer in found]
+    return [replace(layer, dated="until" in layer.table.data, reach=ARROW_REACH) for layer in found]
 
 
 def shown(table: Table, since: str = "since_first") -> str:
@@ -149,7 +148,7 @@ def _arrow_classes(strong: str, label: str) -> Classes:
 def _since_first(table: Table, level: float) -> Iterator[MapLayer]:
     titles = (
         tr("Displacement in plan"),
-        tr("Confidence ellipses, {level:g} %", level=level),
+        tr("Ellipses, {level:g} %", level=level),
         tr("Settlement and heave"),
         tr("Height intervals, {level:g} %", level=level),
     )
@@ -159,7 +158,7 @@ def _since_first(table: Table, level: float) -> Iterator[MapLayer]:
 def _since_last(table: Table, level: float) -> Iterator[MapLayer]:
     titles = (
         tr("Displacement since the epoch before"),
-        tr("Its confidence ellipses, {level:g} %", level=level),
+        tr("Its ellipses, {level:g} %", level=level),
         tr("Height change since the epoch before"),
         tr("Its height intervals, {level:g} %", level=level),
     )

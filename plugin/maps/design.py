@@ -14,12 +14,12 @@ from . import network, palette, styles
 from .layer import MapLayer, only
 
 LINE_LOOKS = (
-    (palette.VERMILION, 0.7, "dash"),
-    (palette.ORANGE, 0.55, "solid"),
-    (palette.SKY, 0.35, "solid"),
-    (palette.GREEN, 0.25, "solid"),
+    (palette.VERMILION, 0.9, "dash"),
+    (palette.ORANGE, 0.8, "solid"),
+    (palette.SKY, 0.45, "solid"),
+    (palette.GREEN, 0.18, "solid"),
 )
-"""Colour, width and dashes for each class of redundancy, from the worst."""
+"""Colour, width and dashes for each class of redundancy, from the worst. Widths serve in grey."""
 _BEST_LINES = 5
 _NEAR = (0.29, 0.31)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...core.network.language import tr
 from ...core.network.tables import Result, Table
 from . import network, palette, shapes, styles
-from .layer import MapLayer
+from .layer import ARROW_REACH, MapLayer
 
 _CASES = {
     "baarda": (tr("found by Baarda"), palette.BLUE, 0.45, "solid"),
@@ -56,5 +56,6 @@ def _arrows(shifts: Table, angles: str) -> Iterator[MapLayer]:
                 own,
                 styles.single(styles.arrow(colour, width, dashes)),
                 shape=shape,
+                reach=ARROW_REACH,
                 visible=shown and (case != "mdb" or len(cases) == 1),
             )

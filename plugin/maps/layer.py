@@ -11,6 +11,8 @@ from ...core.network.arrays import Flags
 from ...core.network.tables import Table
 from .shapes import Shape
 
+ARROW_REACH = 2.2
+
 
 @dataclass(frozen=True, eq=False)
 class MapLayer:

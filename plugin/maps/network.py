@@ -91,7 +91,7 @@ def precision(result: Result) -> list[MapLayer]:
         ),
         _ellipses(
             "confidence_ellipses",
-            tr("Confidence ellipses, {level:g} %", level=level),
+            tr("Ellipses, {level:g} %", level=level),
             only(table, "id", "confidence_a", "confidence_b", "ellipse_azimuth"),
             "confidence",
             styles.area(palette.BLUE, 0.16, 0.4 * scale),

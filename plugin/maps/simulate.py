@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.network.language import tr
 from ...core.network.tables import Result
 from . import palette, shapes, styles
-from .layer import MapLayer
+from .layer import ARROW_REACH, MapLayer
 
 
 def layers(result: Result) -> list[MapLayer]:
@@ -15,7 +15,14 @@ def layers(result: Result) -> list[MapLayer]:
         ("height", tr("Simulated movement in height"), shapes.rise("d_height"), "dot"),
     )
     arrows = [
-        MapLayer(name, title, table, styles.single(styles.arrow(palette.PURPLE, 0.5, d)), shape=s)
+        MapLayer(
+            name,
+            title,
+            table,
+            styles.single(styles.arrow(palette.PURPLE, 0.5, d)),
+            shape=s,
+            reach=ARROW_REACH,
+        )
         for name, title, s, d in parts
     ]
     return [MapLayer("stations", table.spec.title, table, mark, styles.names()), *arrows]

@@ -39,7 +39,8 @@ _BARB = 0.32
 """Radians between an arrow's shaft and each side of its head."""
 ID_PREFIX = "nirengi_result_"
 """A result layer's id starts with this and its name."""
-UNLESS_RESULT_SHOWN = f"NOT coalesce(array_to_string(@map_layer_ids) ~ '{ID_PREFIX}stations', 0)"
+_NAMED = f"{ID_PREFIX}(stations|residuals)"
+UNLESS_RESULT_SHOWN = f"NOT coalesce(array_to_string(@map_layer_ids) ~ '{_NAMED}', 0)"
 """For the labels of input stations, which would otherwise double those of the result."""
 column = QgsExpression.quotedColumnRef
 
@@ -52,6 +53,8 @@ def crowding(stations: int) -> float:
 def marker(
     colour: str, shape: str = "circle", size: float = 2.0, outline: str = palette.BLACK
 ) -> QgsMarkerSymbol:
+    if colour == outline == palette.BLACK:  # It would vanish in a dark theme's legend.
+        outline = palette.WHITE
     look = {"name": shape, "color": colour, "size": str(size), "outline_color": outline}
     return QgsMarkerSymbol.createSimple({**look, "outline_width": str(min(0.25, size / 9))})
 

@@ -69,6 +69,10 @@ def is_result(layer: QgsVectorLayer) -> bool:
     return bool(layer.customProperty(LAYER_NAME))
 
 
+def is_temporary(group: QgsLayerTreeGroup) -> bool:
+    return bool(int(group.customProperty(_TEMPORARY, 0)))
+
+
 def record_of(group: QgsLayerTreeGroup) -> Record:
     """What the file says of the run: options, verdict, warnings, the input's checksum."""
     return stored_record(file_of(group), group.customProperty(_ANALYSIS))
@@ -214,7 +218,7 @@ def _is_replaced(group: QgsLayerTreeGroup, written: Written) -> bool:
     if group.customProperty(_ANALYSIS) != written.record.analysis:
         return False
     if written.temporary:
-        return bool(int(group.customProperty(_TEMPORARY, 0)))
+        return is_temporary(group)
     return any(_path_of(node.layer()) == written.path.resolve() for node in _nodes(group))
 
 

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import Qt
 
 from ...core.network.language import tr
 from ..maps.sheets.sheet import Text
-from ..output import file_of
+from ..output.group import file_of, is_temporary
 from .legend import add_legend, make_legend
 from .map_frame import add_map
 from .options import PrintOptions
@@ -35,7 +35,7 @@ def compose(project: QgsProject, group: QgsLayerTreeGroup, options: PrintOptions
     """A layout of the group's ticked layers. It is not yet among the project's layouts."""
     subject, layout = subject_of(group, options), QgsPrintLayout(project)
     layout.undoStack().blockCommands(True)
-    name = options.project or project.title() or project.baseName() or file_of(group).stem
+    name = options.project or project.title() or project.baseName() or _file_name(group)
     paper = Paper(layout, options)
     block = TitleBlock(paper, subject, name, _facts(subject), options)
     room, box = block.divide(paper.new_page(), GAP + 1)
@@ -157,3 +157,8 @@ def _set_up_output(layout: QgsPrintLayout, subject: Subject, options: PrintOptio
         atlas.setFilterFeatures(True)
         atlas.setFilterExpression(QgsExpression.quotedColumnRef(epochs.flag))
         atlas.setEnabled(True)
+
+
+def _file_name(group: QgsLayerTreeGroup) -> str:
+    """A temporary file's name would mean nothing to the reader."""
+    return tr("Untitled project") if is_temporary(group) else file_of(group).stem

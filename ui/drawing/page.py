@@ -28,6 +28,8 @@ class PlanPage(Page):
 
     def setup(self) -> None:
         self.instrument, self.ground = Combo(), Ground()
+        precision = ("ellipse_a", "ellipse_b", "sigma_height", "detectable")
+        self.panel.view.leading = {"stations": ("id", *precision)}
         self.instrument.setToolTip(tooltip(tr("The instrument for new lines.")))
         self.instrument.activated.connect(self._choose)
         tip = tr("Edit the list of instruments")

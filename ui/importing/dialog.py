@@ -136,7 +136,8 @@ class ImportDialog(QDialog):
             self.form.show_option(name, concerned)
         self.button.setEnabled(preview.network is not None)
         if preview.formats and self.target.filePath() == self._proposed:
-            self._proposed = str(_unused_name(next(iter(preview.formats))))
+            source = min(preview.formats, key=lambda path: preview.formats[path] == TABLE)
+            self._proposed = str(_unused_name(source))
             self.target.setFilePath(self._proposed)
 
     def _store(self) -> None:

@@ -10,12 +10,14 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QCheckBox, QInputDialog
 
 from ...core.design import lines
-from ...core.design.plans import flat_points
+from ...core.design.advice import near_lines
+from ...core.design.plans import chosen_instrument, flat_points
 from ...core.network.arrays import Ints
 from ...core.network.errors import InputError
 from ...core.network.language import tr
 from ...core.network.model import Network
-from ...core.network.tables import Finding
+from ...core.network.progress import Progress
+from ...core.network.tables import Finding, Result
 from ...core.report.shapes import round_number
 from ..drawing.editor import Editor
 from ..drawing.live import Live
@@ -32,6 +34,7 @@ class DesignPage(PlanPage):
     """The live picture and a run's layers would double each other, so only the newer is shown."""
 
     action = tr("Analyse and advise")
+    hidden = (*PlanPage.hidden, "forbid")
 
     def setup(self) -> None:
         super().setup()
@@ -48,6 +51,22 @@ class DesignPage(PlanPage):
         for signal in (self.form.edited, self.ground.edited):
             signal.connect(self._typed.start)
         self.iface.mapCanvas().destinationCrsChanged.connect(self._redraw_plan)
+
+    def work(self) -> Callable[[Progress], Result]:
+        self.form.set_value("forbid", self._blocked_advice())
+        return super().work()
+
+    def _blocked_advice(self) -> list[str]:
+        """The lines that advice would offer, though the terrain blocks them."""
+        if self.ground.dem is None:
+            return []
+        network, options = self.live.network(), self.options()
+        instrument = chosen_instrument(network, options)
+        if not instrument.survey.sighted:
+            return []
+        pairs = near_lines(network, instrument)
+        blocked = self.ground.blocked(self.live.stations, network, pairs, options.refraction)
+        return lines.written(network, pairs[blocked])
 
     def input_read(self) -> None:
         self.editor.watch()

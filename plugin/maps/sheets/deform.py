@@ -48,12 +48,7 @@ def _stable(stored: Stored, summary: dict[str, Any]) -> str:
         return tr("None confirmed. Movements are relative to {names}.", names=summary["datum"])
     members = [row["id"] for row in stored.rows("stations", "id", "stable") if row["stable"]]
     names = named(members) or summary["stable"]
-    if summary["doubtful"]:
-        return tr("Doubtful. {names}", names=names)
-    rows = stored.rows("displacements", "status", "T", "critical")
-    if any(row["status"] == "stable" and (row["T"] or 0) > (row["critical"] or 0) for row in rows):
-        return tr("{names}. They pass as a group; one's own T may exceed its limit.", names=names)
-    return names
+    return tr("Doubtful. {names}", names=names) if summary["doubtful"] else names
 
 
 def _moved(stored: Stored, epochs: list[str]) -> dict[str, str]:

@@ -117,7 +117,7 @@ def design(qgis, shoot):
     for layer in (qgis.dock.inputs.station_layer(), *qgis.dock.inputs.observation_layers()):
         layer.commitChanges()
     choose(qgis.dock.chooser, "optimise")
-    page = qgis.run(radius=2.5)
+    page = qgis.run(radius=2.8)
     shoot("design-optimised")
     qgis.answer_file(qgis.folder / "field_list")
     qgis.click(page.field_list)
