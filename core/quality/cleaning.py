@@ -15,11 +15,11 @@ from ..adjustment.solving import solve_network
 from ..network.arrays import Flags, Ints
 from ..network.errors import CancelledError, ConvergenceError, NirengiError, OptionError, listing
 from ..network.language import tr
-from ..network.model import KIND_NAMES, Kind, Network
+from ..network.model import Kind, Network
 from ..network.progress import Progress, part, silent
 from .control import MOST_CONTROL, ControlTests, control_count, control_tests
 from .downdates import using
-from .gross_errors import rejectable, to_blame
+from .gross_errors import of_searched_type, rejectable, to_blame
 from .naming import named_rows
 from .options import SearchOptions
 from .outliers import Outlier, left_out
@@ -265,10 +265,9 @@ class _Job:
     ) -> Flags:
         """Of the rows that are out, those that stay out."""
         solution, options = search.solution, self.options
-        rows = solution.model.network.observations
-        allowed = np.ones(len(rows), bool) if spared is None else ~spared
-        if options.search_types:
-            allowed &= np.isin(KIND_NAMES, options.search_types)[rows.kind]
+        allowed = of_searched_type(solution.model.network, options)
+        if spared is not None:
+            allowed &= ~spared
         for outlier in outliers:
             allowed[outlier.rows] &= not len(outlier.twins)
         allowed[self._named(solution, options.keep)] = False

@@ -29,9 +29,9 @@ class Attempt:
     """A model, with its solution or with the reason why it has none."""
 
     number: int
-    datum: str
-    subset: str
-    weighting: str
+    datum: Variant
+    subset: Variant
+    weighting: Variant
     outcome: Solution | NirengiError
     warnings: tuple[str, ...] = ()
 
@@ -51,7 +51,7 @@ def attempts(network: Network, options: CompareOptions, progress: Progress) -> I
     share = 1 / (len(models) + 1)
     whole = _whole(network, options, part(progress, 0, share))
     for number, model in enumerate(models, 1):
-        names = (number, model[0].name, model[1].name, model[2].name)
+        names = (number, model[0], model[1], model[2])
         now = part(progress, number * share, (number + 1) * share)
         try:
             attempt = Attempt(*names, *_adjusted(network, whole, model, options, now))

@@ -29,9 +29,9 @@ MODELS = TableSpec(
     "The same network under each datum, subset and weighting. No observation is rejected.",
     (
         _MODEL,
-        Column("datum", TEXT, "Datum", "As the options name it", brief=True),
+        Column("datum", TEXT, "Datum", "What holds the network", brief=True),
         Column("subset", TEXT, "Subset", "The observations used", brief=True),
-        Column("weighting", TEXT, "Weighting", "As the options name it", brief=True),
+        Column("weighting", TEXT, "Weighting", "Where the sigmas come from", brief=True),
         *(
             replace(adjusted.SUMMARY[name], brief=False)
             for name in ("dimension", "stations", "observations", "unknowns")

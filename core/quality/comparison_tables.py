@@ -38,8 +38,9 @@ class Measured:
 
 
 def measure(attempt: Attempt, options: LevelOptions) -> Measured:
-    names = ("datum", "subset", "weighting")
-    named = {"model": attempt.number, **{name: getattr(attempt, name) for name in names}}
+    labels = {name: getattr(attempt, name).label for name in ("datum", "subset", "weighting")}
+    free, fitted = attempt.datum.name == "free", attempt.weighting.name == "estimated"
+    named = {"model": attempt.number, "free": free, "fitted": fitted, **labels}
     solution = attempt.outcome
     if isinstance(solution, NirengiError):
         return Measured({**named, "refusal": reason(solution)}, solution)
@@ -48,7 +49,7 @@ def measure(attempt: Attempt, options: LevelOptions) -> Measured:
     stations = tabulate.station_table(solution, places)
     figures = {
         **tabulate.summary_values(solution),
-        **_tests(solution, values, options, attempt.weighting == "estimated"),
+        **_tests(solution, values, options, fitted),
         **_precision(solution, stations),
         **_reliability(solution, values, delta0),
         "coordinates": int(solution.model.active.sum()),
@@ -140,10 +141,10 @@ def model_table(models: Sequence[Measured]) -> Table:
 
 def _strain(own: Figures, models: Sequence[Measured]) -> Figures:
     """The F test of the control, against the same observations and weights in the free datum."""
-    key = ("free", own["subset"], own["weighting"], own.get("coordinates"))
+    key = (True, own["subset"], own["weighting"], own.get("coordinates"))
     for free in (model.figures for model in models if model.error is None):
-        alike = (free["datum"], free["subset"], free["weighting"], free["coordinates"]) == key
-        if alike and own["dof"] > free["dof"] > 0 and own["weighting"] != "estimated":
+        alike = (free["free"], free["subset"], free["weighting"], free["coordinates"]) == key
+        if alike and own["dof"] > free["dof"] > 0 and not own["fitted"]:
             more = own["dof"] - free["dof"]
             value = ratio(max(own["vtpv"] - free["vtpv"], 0) / more, free["s0"] ** 2)
             return {"strain": value, "strain_critical": fdtri(more, free["dof"], own["confidence"])}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Callable
@@ -14,6 +15,7 @@ from ..network.arrays import Flags, Floats, number_groups
 from ..network.errors import DatumError, InputError, OptionError, Problem
 from ..network.language import tr
 from ..network.model import ANGULAR, BEARINGS, LENGTHS, Kind, Network, Observations
+from ..network.options import describe
 from ..network.units import MM
 from .comparison_options import CompareOptions
 
@@ -35,39 +37,47 @@ def _same(network: Network) -> Network:
 
 @dataclass(frozen=True)
 class Variant:
-    """`name` is as the options have it. A datum also says which `datum` option goes with it."""
+    """`name` is an option's choice, or "own", and `label` is for people to read. A datum also says
+    which `datum` option goes with it.
+    """
 
     name: str
+    label: str
     change: Callable[[Network], Network] = _same
     datum: str = ""
 
 
 def datums(network: Network, options: CompareOptions) -> list[Variant]:
-    known = {
-        "free": Variant("free", datum="free"),
-        "partial": Variant("partial", datum="partial"),
-        "control": Variant("control", _on_control, "partial"),
-        "fixed": Variant("fixed", datum="fixed"),
-        "held": Variant("held", _all_held, "fixed"),
-        "weighted": Variant("weighted", partial(_all_weighted, options.control_sigma), "fixed"),
+    known: dict[str, tuple[Callable[[Network], Network], str]] = {
+        "free": (_same, "free"),
+        "partial": (_same, "partial"),
+        "control": (_on_control, "partial"),
+        "fixed": (_same, "fixed"),
+        "held": (_all_held, "fixed"),
+        "weighted": (partial(_all_weighted, options.control_sigma), "fixed"),
     }
     own = [
-        Variant(f"{word} {text}", partial(change, _named_coordinates(network, text)), datum)
-        for word, texts, change, datum in (
-            ("hold", options.hold, _holding, "fixed"),
-            ("free on", options.free_on, _free_on, "partial"),
+        Variant(
+            "own",
+            label.format(names=text),
+            partial(change, _named_coordinates(network, text)),
+            datum,
+        )
+        for label, texts, change, datum in (
+            (tr("Fixed: {names}"), options.hold, _holding, "fixed"),
+            (tr("Free on {names}"), options.free_on, _free_on, "partial"),
         )
         for text in dict.fromkeys(texts)
     ]
-    names = options.datums or _offered_datums(network, options)
-    return [known[name] for name in dict.fromkeys(names)] + own
+    names, labels = options.datums or _offered_datums(network, options), _labels("datums")
+    return [Variant(name, labels[name], *known[name]) for name in dict.fromkeys(names)] + own
 
 
 def subsets(network: Network, options: CompareOptions) -> list[Variant]:
-    rows = network.observations
+    rows, labels = network.observations, _labels("subsets")
     names = dict.fromkeys(options.subsets or _offered_subsets(rows))
-    return [Variant(name, partial(_only, _subset(rows, name))) for name in names] + [
-        Variant(f"without {group}", partial(_only, ~_group(rows, group)))
+    return [Variant(name, labels[name], partial(_only, _subset(rows, name))) for name in names] + [
+        Variant("own", tr("Without {group}", group=group), partial(_only, ~_group(rows, group)))
         for group in dict.fromkeys(options.without)
     ]
 
@@ -83,11 +93,19 @@ def weightings(network: Network, options: CompareOptions) -> list[Variant]:
         "uncorrelated": _uncorrelated,
         "estimated": _same,
     }
-    names = dict.fromkeys(options.weightings or ("stated",))
-    return [Variant(name, known[name]) for name in names] + [
-        Variant(text, partial(_scaled, _factors(network.observations, text)))
+    names, labels = dict.fromkeys(options.weightings or ("stated",)), _labels("weightings")
+    return [Variant(name, labels[name], known[name]) for name in names] + [
+        Variant(
+            "own",
+            tr("Sigma factors {factors}", factors=text),
+            partial(_scaled, _factors(network.observations, text)),
+        )
         for text in dict.fromkeys(options.sigma_factors)
     ]
+
+
+def _labels(option: str) -> Mapping[str, str]:
+    return next(each.choices for each in describe(CompareOptions) if each.name == option) or {}
 
 
 def _control(network: Network) -> Flags:

@@ -7,18 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..adjustment.estimator import Solution
+from ..adjustment.estimator import Solution, estimate
 from ..adjustment.linear import design_in
 from ..network.arrays import Flags, Floats, Ints
 from ..network.language import tr
 from ..network.model import Kind
 from ..network.progress import Progress, silent
+from .downdates import DRIFT, UNSOLVABLE, linear_reach
 from .levels import critical_squares
 from .options import SearchOptions
 from .reliability import in_blocks
 from .statistics import UNCONTROLLED
 
 MOST_CONTROL = 3000
+_MOVES = 20
+"""Readjustments in all, for stations that are metres off. One takes about three."""
 _AS_WELL = 3.84
 """The difference in vᵀPv under which two explanations are alike: χ² of 95 %."""
 
@@ -50,8 +53,7 @@ class ControlTests:
 
 def control_count(solution: Solution) -> int:
     """The number of fixed and weighted coordinates."""
-    rows = solution.model.network.observations
-    return int(solution.model.held.sum() + (rows.enabled & rows.of_kind(Kind.CONTROL)).sum())
+    return int(solution.model.held.sum()) + len(_weighted(solution))
 
 
 def control_tests(
@@ -60,28 +62,105 @@ def control_tests(
     """None without control, or with too much: it costs a solve for each coordinate."""
     if not 0 < control_count(solution) <= MOST_CONTROL:
         return None
-    at, axis, changes = _hypotheses(solution)
-    matrix, loads, scale = _normal_equations(solution, changes, progress)
-    tests = _untested(solution, np.unique(at))
-    own = [np.flatnonzero(at == each) for each in tests.station]
-    vtpv, dof, left = solution.vtpv, solution.dof, np.arange(len(own))
+    control = _Control(solution, progress)
+    tests = _untested(solution, np.unique(control.at))
+    own = [np.flatnonzero(control.at == each) for each in tests.station]
+    left = np.arange(len(own))
     while len(left):
         progress(1, tr("Testing the control stations"))
         for k in left.tolist():
-            tests.square[k], tests.size[k], bias = _gain(matrix, loads, own[k])
-            tests.offset[k, axis[own[k]]] = -bias / scale[own[k]]
-        limits = critical_squares(options, vtpv, dof, solution.observation_count)
+            tests.square[k], tests.size[k], offset = control.gain(own[k])
+            tests.offset[k, control.axis[own[k]]] = offset
+        limits = critical_squares(options, control.vtpv, control.dof, solution.observation_count)
         tests.critical[left] = limits[tests.size[left]]
         worst = int(left[tests.quotient[left].argmax()])
         if not tests.failed[worst]:
             break
-        matrix, loads = _let_go(matrix, loads, own[worst])
-        vtpv, dof = max(vtpv - tests.square[worst], 0), dof - int(tests.size[worst])
-        near = _as_bad(tests, left, worst, 1 if options.test == "baarda" else vtpv / max(dof, 1))
-        alike = [k for k in near if _gain(matrix, loads, own[k])[0] < tests.square[k] / 4]
+        tests.offset[worst, control.axis[own[worst]]] = control.let_go(own[worst])
+        variance = 1 if options.test == "baarda" else control.vtpv / max(control.dof, 1)
+        near = _as_bad(tests, left, worst, variance)
+        alike = [k for k in near if control.gain(own[k])[0] < tests.square[k] / 4]
         tests.group[alike] = tests.group.max() + 1 if len(alike) > 1 else 0
         left = np.setdiff1d(left, [worst, *alike])
     return tests
+
+
+class _Control:
+    """The control coordinates, each `at` a station and on an `axis`, as some of them are let go.
+    `vtpv` and `dof` are what then remains.
+    """
+
+    def __init__(self, solution: Solution, progress: Progress) -> None:
+        self._progress, self._reach = progress, linear_reach(solution)
+        self._gone, self._moves = np.zeros(0, int), _MOVES
+        self._linearise(solution)
+
+    def gain(self, own: Ints) -> tuple[float, int, Floats]:
+        """The fall of vᵀPv, its degrees of freedom and the offsets, if `own` are let go."""
+        inverse, size = _pseudo_inverse(self._matrix[np.ix_(own, own)])
+        bias = inverse @ self._loads[own]
+        offset = -bias / self._scale[own] if size else bias * np.nan
+        return max(float(bias @ self._loads[own]), 0), size, offset
+
+    def let_go(self, own: Ints) -> Floats:
+        """Gives their offsets. A station that is metres off is really moved and the network
+        readjusted, or the linearisation's error would be laid on the other stations.
+        """
+        gone = self._gone = np.r_[self._gone, own]
+        moved, step = np.zeros(len(gone)), self.gain(own)[2]
+        if not self._needs_move(step):
+            self._eliminate(own)
+            return step
+        self._linearise(self._solution)
+        while self._needs_move(step := self.gain(gone)[2]) and self._move(step):
+            moved += step
+        moved += self.gain(gone)[2]
+        self._eliminate(gone)
+        return moved[-len(own) :]
+
+    def _needs_move(self, step: Floats) -> bool:
+        return self._moves > 0 and bool(np.abs(step).max() ** 2 > DRIFT * self._reach)
+
+    def _move(self, step: Floats) -> bool:
+        self._moves -= 1
+        try:
+            self._linearise(_with_control_moved(self._solution, self._gone, step))
+        except UNSOLVABLE:
+            return False
+        return True
+
+    def _linearise(self, solution: Solution) -> None:
+        self._solution, self.vtpv, self.dof = solution, solution.vtpv, solution.dof
+        self.at, self.axis, changes = _hypotheses(solution)
+        self._matrix, self._loads, self._scale = _normal_equations(
+            solution, changes, self._progress
+        )
+
+    def _eliminate(self, own: Ints) -> None:
+        matrix, loads, (square, size, _) = self._matrix, self._loads, self.gain(own)
+        gain = matrix[:, own] @ _pseudo_inverse(matrix[np.ix_(own, own)])[0]
+        self._matrix, self._loads = matrix - gain @ matrix[own], loads - gain @ loads[own]
+        self.vtpv, self.dof = max(self.vtpv - square, 0), self.dof - size
+
+
+def _with_control_moved(solution: Solution, chosen: Ints, step: Floats) -> Solution:
+    """`chosen` counts the weighted coordinates, and then the fixed ones."""
+    model, point, weighted = solution.model, solution.point, _weighted(solution)
+    steps = np.bincount(chosen, step, control_count(solution))
+    value, shifts = model.network.observations.value.copy(), np.zeros(model.held.shape)
+    value[weighted] += steps[: len(weighted)]
+    shifts[model.held] = steps[len(weighted) :]
+    state = model.frame.move(point.state, shifts)
+    point = replace(point, state=np.where(np.isnan(state), point.state, state))
+    start = replace(solution, point=point)
+    return estimate(
+        replace(model, network=model.network.with_observations(value=value)), after=start
+    )
+
+
+def _weighted(solution: Solution) -> Ints:
+    rows = solution.model.network.observations
+    return np.flatnonzero(rows.enabled & rows.of_kind(Kind.CONTROL))
 
 
 def _untested(solution: Solution, station: Ints) -> ControlTests:
@@ -96,17 +175,10 @@ def _as_bad(tests: ControlTests, left: Ints, worst: int, variance: float) -> Int
     return left[tests.failed[left] & (tests.square[left] >= least)]
 
 
-def _gain(matrix: Floats, loads: Floats, own: Ints) -> tuple[float, int, Floats]:
-    """The fall of vᵀPv, its degrees of freedom and the scaled biases, if `own` are let go."""
-    inverse, size = _pseudo_inverse(matrix[np.ix_(own, own)])
-    bias = inverse @ loads[own]
-    return max(float(bias @ loads[own]), 0), size, bias if size else bias * np.nan
-
-
 def _hypotheses(solution: Solution) -> tuple[Ints, Ints, sp.csc_matrix]:
     """Each control coordinate's station and axis, and what moving it does to the residuals."""
     model, rows = solution.model, solution.model.network.observations
-    weighted = np.flatnonzero(rows.enabled & rows.of_kind(Kind.CONTROL))
+    weighted = _weighted(solution)
     entries = (-np.ones(len(weighted)), (weighted, np.arange(len(weighted))))
     changes: list[sp.csc_matrix | sp.csr_matrix] = [
         sp.csc_matrix(entries, (len(rows), len(weighted)))
@@ -138,8 +210,3 @@ def _pseudo_inverse(block: Floats) -> tuple[Floats, int]:
     values, vectors = np.linalg.eigh(block)
     kept = values > UNCONTROLLED
     return vectors[:, kept] / values[kept] @ vectors[:, kept].T, int(kept.sum())
-
-
-def _let_go(matrix: Floats, loads: Floats, own: Ints) -> tuple[Floats, Floats]:
-    gain = matrix[:, own] @ _pseudo_inverse(matrix[np.ix_(own, own)])[0]
-    return matrix - gain @ matrix[own], loads - gain @ loads[own]

@@ -13,6 +13,7 @@ from ..adjustment.estimator import Solution, estimate, stepped
 from ..adjustment.weights import Weights
 from ..geodesy.frames import SIGHTS
 from ..network.arrays import Flags, Floats, Ints
+from ..network.errors import ConvergenceError, DatumError, OptionError, WeakStationError
 from ..network.model import ANGULAR
 from ..network.progress import Progress, silent
 from .reliability import INSEPARABLE, anchored_effects
@@ -22,7 +23,10 @@ _MOST = 800
 _STORED = 20_000_000
 _AHEAD = 32
 _WATCHED = 1000
-_DRIFT = 0.02
+DRIFT = 0.02
+"""The error of the linearisation that is put up with, in sigmas."""
+UNSOLVABLE = (WeakStationError, DatumError, OptionError, ConvergenceError)
+"""What a readjustment can raise."""
 
 
 def using(solution: Solution, enabled: Flags, progress: Progress = silent) -> Solution:
@@ -54,7 +58,7 @@ class Downdates:
         self._effects = np.empty((self._most + 3, solution.model.size))
         self._w = np.zeros(self._most + 3)
         self._ready: dict[int, Floats] = {}
-        self._reach = _linear_reach(solution)
+        self._reach = linear_reach(solution)
         self._unchecked = np.zeros(len(priority), bool)
         self.watch(priority)
 
@@ -98,7 +102,7 @@ class Downdates:
         if np.isinf(self._reach):
             return True
         moved = np.abs(self._moved()[: self._solution.model.coordinate_count]).max(initial=0)
-        return bool(moved**2 / self._reach <= _DRIFT * w)
+        return bool(moved**2 / self._reach <= DRIFT * w)
 
     def prepare(self, row: int, priority: Floats) -> None:
         """Solve for `row` and for those likely to follow it: many at once cost a third each.
@@ -193,7 +197,7 @@ def _inverted(lower: Floats) -> Floats:
     return np.asarray(lapack.dtrtri(lower, lower=1)[0]) if len(lower) else lower
 
 
-def _linear_reach(solution: Solution) -> float:
+def linear_reach(solution: Solution) -> float:
     """The square of the shift at which a sight's linearisation is off by about its sigma."""
     rows, state = solution.model.network.observations, solution.point.state
     chosen = np.flatnonzero(rows.enabled & rows.of_kind(*SIGHTS))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..adjustment.estimator import Solution, estimate
 from ..network.arrays import Flags, Floats, Ints
-from ..network.errors import ConvergenceError, DatumError, WeakStationError
+from .downdates import UNSOLVABLE
 from .levels import critical_squares
 from .options import SearchOptions
 from .reliability import cofactor_columns, influence
@@ -75,7 +75,7 @@ class Blunders:
         spoilt = replace(model, network=model.network.with_observations(value=value))
         try:
             found = estimate(spoilt, after=self.solution)
-        except (ConvergenceError, DatumError, WeakStationError):
+        except UNSOLVABLE:
             return None
         weighted = model.weights.matrix @ found.residuals
         return replace(self.values, weighted=weighted, vtpv=found.vtpv)

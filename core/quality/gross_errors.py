@@ -15,10 +15,13 @@ from .statistics import observation_numbers
 
 def rejectable(network: Network, options: SearchOptions, searching: bool) -> Flags:
     """The rows of the input that may be rejected."""
-    rows = network.observations
-    searched = np.isin(KIND_NAMES, options.search_types or KIND_NAMES)[rows.kind] & searching
+    searched = of_searched_type(network, options) & searching
     allowed = searched & ~_named(network, options.keep) | _named(network, options.reject)
-    return rows.enabled & allowed
+    return network.observations.enabled & allowed
+
+
+def of_searched_type(network: Network, options: SearchOptions) -> Flags:
+    return np.isin(KIND_NAMES, options.search_types or KIND_NAMES)[network.observations.kind]
 
 
 def to_blame(network: Network, options: SearchOptions, error: ConvergenceError) -> Flags:

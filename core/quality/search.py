@@ -9,16 +9,14 @@ import numpy as np
 
 from ..adjustment.estimator import Solution
 from ..network.arrays import Flags, Floats, Ints
-from ..network.errors import ConvergenceError, DatumError, OptionError, WeakStationError
 from ..network.language import tr
 from ..network.progress import Progress, part
-from .downdates import Downdates, using
+from .downdates import UNSOLVABLE, Downdates, using
 from .levels import critical_value
 from .options import SearchOptions
 from .outliers import Outlier, left_out
 from .statistics import RowStatistics, observation_numbers
 
-_UNSOLVABLE = (WeakStationError, DatumError, OptionError, ConvergenceError)
 _ALL = slice(None)
 
 
@@ -171,7 +169,7 @@ class Search:
             return
         try:
             self.solution = using(start, self._enabled & ~out, self._waiting)
-        except _UNSOLVABLE:
+        except UNSOLVABLE:
             self.stuck |= out & ~self.out
             return
         self.out, self.values, self._outliers = out, RowStatistics.of(self.solution), None

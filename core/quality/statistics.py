@@ -71,12 +71,13 @@ class RowStatistics:
 
     def less(self, units: Floats, w: Floats) -> RowStatistics:
         """Several downdates: M loses unitsᵀ·units, for rows that left with the test values `w`."""
-        within, now = units[:, self.vectors], self.after(w)
+        (x, y, z), now = (units.take(rows, 1) for rows in self.vectors.T), self.after(w)
+        lost = [np.einsum("ki,ki->i", a, b) for a, b in ((units, units), (x, y), (x, z), (y, z))]
         return replace(
             now,
             weighted=self.weighted - w @ units,
-            cofactor=_checked(self.cofactor - (units**2).sum(0), self.weight, now.dof),
-            coupling=self.coupling - (within[..., _FIRST] * within[..., _SECOND]).sum(0),
+            cofactor=_checked(self.cofactor - lost[0], self.weight, now.dof),
+            coupling=self.coupling - np.transpose(lost[1:]),
         )
 
     def after(self, w: Floats) -> RowStatistics:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 DETAILS = ("stations", "observations")
 
 _COLOURS = (BLUE, ORANGE, GREEN, INK)
-_LONGEST_NAME = 40
+_LONGEST_NAME = 48
 
 
 def model_names(models: Table) -> list[str]:

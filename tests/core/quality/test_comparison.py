@@ -49,8 +49,8 @@ def assert_like(models, row, network, datum=None):
 def test_unasked_it_compares_free_and_fixed_with_directions_distances_and_both():
     network = simulated(9, PLANE, fixed=(0, 8))[0]
     models, rows = run(network)["models"], network.observations
-    assert models["datum"].tolist() == ["free"] * 3 + ["fixed"] * 3
-    assert models["subset"].tolist() == ["all", "directions", "distances"] * 2
+    assert models["datum"].tolist() == ["Free (all stations)"] * 3 + ["Control as given"] * 3
+    assert models["subset"].tolist() == ["All", "Directions and angles", "Distances"] * 2
     for row, kinds in enumerate([PLANE, (Kind.DIRECTION,), (Kind.DISTANCE,)] * 2):
         own = replace(network, observations=rows.take(rows.of_kind(*kinds)))
         assert_like(models, row, released(own) if row < 3 else own)
@@ -138,7 +138,7 @@ def test_a_model_that_cannot_be_adjusted_is_a_row_that_says_why():
     assert "no such observations" in rows[1]["refusal"]
     assert "no observed station is fixed" in rows[2]["refusal"]
     report = html_report(result)
-    assert "Model 3 (fixed, all, stated) cannot be adjusted" in report
+    assert "Model 3 (Control as given, All, As stated) cannot be adjusted" in report
     assert report.count("<figure>") == 4
 
 

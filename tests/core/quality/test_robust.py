@@ -110,3 +110,10 @@ def test_with_the_search_the_result_is_least_squares_on_the_rest():
 def test_unsuitable_constants_are_refused(name, constants):
     with pytest.raises(OptionError, match="constants"):
         adjusted(simulated(4)[0], robust=name, robust_constants=tuple(constants.split()))
+
+
+def test_l1_says_what_it_ignores():
+    network = spoiled(correlated(9)[0], {13: 25})
+    warnings = adjusted(network, robust="l1", keep=("14",)).warnings
+    assert ["correlations" in warnings[0], "restored" in warnings[1]] == [True, True]
+    assert adjusted(simulated(9, GNSS)[0], robust="l1").warnings == ()

@@ -1,15 +1,21 @@
 """The search for outliers, against known blunders and against adjusting again by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nirengi.core.adjustment.solving import solve_network
 from nirengi.core.analyses.adjust import AdjustOptions, adjust
 from nirengi.core.formats.raw import InputOptions
 from nirengi.core.formats.reading import read_network
 from nirengi.core.network.errors import CancelledError, OptionError
 from nirengi.core.network.model import AXES, Kind
+from nirengi.core.quality import downdates
+from nirengi.core.quality.statistics import RowStatistics
 from support.blunders import adjusted, correlated, having, levelling, spoiled, without
+from support.dense import dense_adjustment
 from support.networks import GNSS, LEVELLING, PLANE, SPATIAL, simulated
 
 THREE = {11: 25, 100: -25, 230: 25}
@@ -72,6 +78,34 @@ def test_downdates_and_offers_equal_readjustments(network):
         assert [table["d_east"][k], table["d_north"][k]] == pytest.approx(
             moved[farthest, :2], abs=2e-5
         )
+
+
+@pytest.mark.parametrize("network", [simulated(49, noise=1.3)[0], correlated(49)[0]])
+def test_watching_few_rows_decides_as_watching_all(network, monkeypatch):
+    network = spoiled(network, {7: 300, 20: -22, 23: 6, 43: 18, 200: 9, 201: 9, 310: -12})
+    whole = adjusted(network, snoop=True, alpha0=0.01)
+    monkeypatch.setattr(downdates, "_WATCHED", 25)
+    few = adjusted(network, snoop=True, alpha0=0.01)
+    assert {7, 20, 43, 200, 310} <= set(having(few, "rejected"))
+    assert few["search"]["row"].tolist() == whole["search"]["row"].tolist()
+    assert few["search"]["value"] == pytest.approx(whole["search"]["value"], rel=1e-3)
+
+
+def test_downdates_with_a_row_restored_equal_a_dense_adjustment():
+    network = correlated(12, PLANE, size=4)[0]
+    solution, priority = solve_network(network, AdjustOptions()), np.ones(len(network.observations))
+    state = downdates.Downdates(solution, RowStatistics.of(solution), priority)
+    for row in (5, 6, 30, 41):
+        state.prepare(row, priority)
+        state.remove(row)
+    out = np.isin(np.arange(len(priority)), (5, 30, 41))
+    state.restore(out)
+    state.watch(priority)
+    rest = replace(network, observations=network.observations.take(np.flatnonzero(~out)))
+    dense = dense_adjustment(rest, [0, 1])
+    w = dense.weights @ dense.residuals / np.sqrt(dense.m.diagonal())
+    assert np.nanmax(np.abs(state.values.w[~out] - w)) < 1e-3
+    assert (state.values.vtpv, state.values.dof) == pytest.approx((dense.vtpv, dense.dof), rel=1e-4)
 
 
 def test_size_shift_and_tolerance_of_an_outlier():
