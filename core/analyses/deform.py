@@ -59,12 +59,12 @@ def deform(
         summary=one_row(results.SUMMARY, verdict.summary_values(congruence, stations, doubted)),
         tables={table.spec.name: table for table in made if len(table)},
         verdict=(
-            *verdict.findings(congruence, stations, displacements, doubted),
+            *verdict.findings(congruence, comparisons, displacements, bool(doubted)),
             *verdict.unsteady(kinematics),
         ),
         warnings=(
             *doubted,
-            *doubts.disagreement(congruence),
+            *doubts.cautions(congruence),
             *notes.input_notes(survey),
             *notes.model_notes(survey, kinematics, modelled),
         ),

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,18 +14,9 @@ from ..network.arrays import Array, Floats, Texts
 from ..network.errors import InputError, OptionError, listing
 from ..network.language import tr
 from ..network.model import Network
+from .dates import NO_DATE, dates_of, ordered, year_alone
 
-_YEAR = r"(?<!\d)(?P<y>(?:18|19|20|21)\d\d)"
-_FORMS = (
-    _YEAR + r"[-_./]?(?P<m>\d\d)[-_./]?(?P<d>\d\d)(?:[T ](?P<t>\d\d:\d\d(?::\d\d)?))?(?!\d)",
-    _YEAR + r"[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)(?!\d)",
-    r"(?<!\d)(?P<d>\d\d?)\.(?P<m>\d\d?)\." + _YEAR + r"(?!\d)",
-    _YEAR + r"[-_/](?P<m>\d\d)(?!\d)",
-    r"^" + _YEAR + r"(?P<share>\.\d+)$",
-    r"^\D*" + _YEAR + r"\D*$",
-)
 _SECONDS_A_YEAR = 365.25 * 86400
-_NO_DATE = np.datetime64("NaT", "s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +26,7 @@ class Calendar:
     names: tuple[str, ...]
     labels: Texts
     dates: Array
+    warnings: tuple[str, ...] = ()
 
     @property
     def dated(self) -> bool:
@@ -57,31 +49,14 @@ def calendar_of(network: Network, chosen: Sequence[str], dates: Sequence[str]) -
     labels = _labels(network)
     found, first = np.unique(labels[network.observations.enabled], return_index=True)
     present = found[np.argsort(first)].tolist()
-    names = _chosen(present, chosen) if chosen else _ordered(present)
+    names, unsure = (_chosen(present, chosen), False) if chosen else ordered(present)
     if len(names) < 2:
         raise InputError(
             tr("A comparison needs at least two epochs."),
             remedy=tr("Fill the observations' epoch column, or give a table for each epoch."),
         )
-    return Calendar(tuple(names), labels, _dates(names, dates))
-
-
-def date_of(text: str) -> np.datetime64:
-    """The date in a name, or NaT. A year or a month alone stands for its first day.
-
-    >>> [str(date_of(name))[:10] for name in ("dam 2024-05", "17.05.2024", "2024.5", "zero")]
-    ['2024-05-01', '2024-05-17', '2024-07-01', 'NaT']
-    """
-    match = next(filter(None, (re.search(form, text) for form in _FORMS)), None)
-    if match is None:
-        return _NO_DATE
-    parts = {"m": "1", "d": "1", "t": "00:00", "share": "0"}
-    parts.update({name: part for name, part in match.groupdict().items() if part})
-    try:
-        date = np.datetime64("{y}-{m:0>2}-{d:0>2}T{t}".format(**parts), "s")
-    except ValueError:
-        return _NO_DATE
-    return date + np.timedelta64(int(float(parts["share"]) * 365.25), "D")
+    calendar = Calendar(tuple(names), labels, _dates(names, dates))
+    return replace(calendar, warnings=tuple(_warnings(calendar, unsure, dates or names)))
 
 
 def _labels(network: Network) -> Texts:
@@ -113,19 +88,31 @@ def _chosen(present: list[str], chosen: Sequence[str]) -> list[str]:
     return list(chosen)
 
 
-def _ordered(names: list[str]) -> list[str]:
-    dates = np.array([date_of(name) for name in names], "M8[s]")
-    if not np.isnat(dates).any():
-        return [names[k] for k in np.argsort(dates, kind="stable")]
-    return sorted(names, key=int) if all(name.isdecimal() for name in names) else names
-
-
 def _dates(names: Sequence[str], given: Sequence[str]) -> Array:
-    dates = np.array([date_of(text) for text in given or names], "M8[s]")
+    dates = dates_of(given or names)
     usable = not np.isnat(dates).any() and len(np.unique(dates)) == len(dates) == len(names)
     if given and not usable:
         raise OptionError(
             tr("Each of the epochs {names} needs a date of its own.", names=listing(names)),
             remedy=tr("Give them in that order, written like 2024-05-17 (--dates)."),
         )
-    return dates if usable else np.full(len(names), _NO_DATE)
+    return dates if usable else np.full(len(names), NO_DATE)
+
+
+def _warnings(calendar: Calendar, unsure: bool, texts: Sequence[str]) -> Iterator[str]:
+    """`texts` are what the dates were read from."""
+    if calendar.dated and (calendar.dates[1:] < calendar.dates[:-1]).any():
+        yield tr("The epochs are not in the order of their dates, so settlement may read as heave.")
+    if unsure and not calendar.dated:
+        yield tr(
+            "The epochs' names do not settle their order, so it is taken as {names}. If that is "
+            "wrong, settlement reads as heave: give the order (--epochs).",
+            names=listing(calendar.names),
+        )
+    rough = [name for name, text in zip(calendar.names, texts) if year_alone(text)]
+    if rough and calendar.dated:
+        yield tr(
+            "{names}: only the year is known, so velocities count from 1 January. Give the dates "
+            "(--dates).",
+            names=listing(rough),
+        )

@@ -13,7 +13,7 @@ from ..network.errors import InputError
 from ..network.language import tr
 from .epochs import numbered
 from .motions import split
-from .testing import Level
+from .testing import Level, blocks_of, inverses
 
 _SINGULAR = 1e-11
 
@@ -69,6 +69,12 @@ class Changes:
     def square(self) -> float:
         """R."""
         return max(float(self._centred @ self.loads), 0.0)
+
+    @cached_property
+    def alone(self) -> tuple[Floats, Ints]:
+        """The cofactors of each station's displacement against all others, and their rank."""
+        floor = 1e-9 / self.cofactors.diagonal().max(initial=1e-12)
+        return inverses(blocks_of(self.weights, self.column), floor)
 
     @property
     def statistic(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +16,9 @@ from .changes import Changes
 from .consensus import congruent_groups
 from .displacements import Displacements, against, transformed
 from .joint import jointly
+from .motions import turned_back
 from .robust import robust, robust_group
-from .stepwise import Group, Step, grown, stepwise
+from .stepwise import Group, Step, grown, stepwise, tested
 from .survey import Survey
 
 ROBUST = {"iwst": False, "las": True}
@@ -37,6 +38,10 @@ class Comparison:
     @property
     def changes(self) -> Changes:
         return self.shifts.changes
+
+    @property
+    def taken_out(self) -> Flags:
+        return np.isin(np.arange(len(self.moved)), [step.removed for step in self.steps])
 
     @property
     def stable(self) -> Changes:
@@ -62,14 +67,27 @@ class Congruence:
         """The reference stations that some comparison has."""
         return np.asarray(self.survey.reference & np.any([c.present for c in self.changes], 0))
 
+    @cached_property
+    def block(self) -> Group | None:
+        """Most of the reference stations outside the stable group, if they have moved as one."""
+        stable, rest = self.group, self.candidates & ~self.group.members
+        if rest.sum() < 2 or not stable.congruent:
+            return None
+        block = stepwise(self.changes, rest)
+        large = block.congruent and 2 * block.size > rest.sum()
+        apart = large and not tested(self.changes, block.members | stable.members).congruent
+        return block if apart else None
+
     def displacements(self, changes: Changes, method: str) -> Displacements:
         """A group that failed its test must not be forced to zero: it only holds the datum."""
         group = self.groups[method]
         if method in ROBUST:
             one_group = len(self.changes) > 1 and group.size
             stations = group.members if one_group else self.survey.reference
-            return robust(changes, stations, ROBUST[method], _own_axes(self.survey))
-        return (against if group.congruent else transformed)(changes, group.members)
+            shifts = robust(changes, stations, ROBUST[method], _own_axes(self.survey))
+        else:
+            shifts = (against if group.congruent else transformed)(changes, group.members)
+        return _in_earlier_axes(self.survey, shifts)
 
     def compare(self, changes: Changes, method: str, progress: Progress) -> Comparison:
         group, shifts = self.groups[method], self.displacements(changes, method)
@@ -110,6 +128,16 @@ def congruence_of(survey: Survey, progress: Progress) -> Congruence:
     found = [*others, *(group for group in [hannover] if group.congruent)]
     groups["consensus"] = max(found, key=lambda group: group.size, default=hannover)
     return Congruence(survey, tuple(changes), groups, others)
+
+
+def _in_earlier_axes(survey: Survey, shifts: Displacements) -> Displacements:
+    changes = shifts.changes
+    blend = survey.blend([survey.epochs[k] for k in changes.epochs], changes.active)
+    if not blend.size or not changes.values.size:
+        return shifts
+    whole, own = map(changes.by_station, (changes.values - shifts.values, shifts.values))
+    values = turned_back(survey.points, changes.active, blend, whole, own)[changes.active]
+    return replace(shifts, values=values)
 
 
 def _own_axes(survey: Survey) -> Floats | None:

@@ -23,16 +23,12 @@ def rivals(congruence: Congruence) -> list[Group]:
     """
     own = congruence.group
     found: list[Group] = []
-    for group in [*congruence.others, *congruence.groups.values()]:
+    for group in filter(None, [*congruence.others, *congruence.groups.values(), congruence.block]):
         shared = int((group.members & own.members).sum())
         equal = group.size >= own.size and 4 * shared <= 3 * own.size
         apart = 2 * group.size >= own.size and 2 * shared < group.size
         known = any((group.members <= other.members).all() for other in found)
-        if (
-            group.congruent
-            and not known
-            and (equal or (apart and not _smallest(congruence, group)))
-        ):
+        if group.congruent and not known and (equal or apart):
             found.append(group)
     return found[:_MOST_RIVALS]
 
@@ -40,6 +36,8 @@ def rivals(congruence: Congruence) -> list[Group]:
 def doubts(congruence: Congruence, comparisons: Sequence[Comparison]) -> list[str]:
     return [
         *_variances(congruence.survey),
+        *_misfit(congruence.survey),
+        *_scale(congruence.survey),
         *_group(congruence),
         *_rivals(congruence),
         *_disagreement(congruence, serious=True),
@@ -48,9 +46,17 @@ def doubts(congruence: Congruence, comparisons: Sequence[Comparison]) -> list[st
     ]
 
 
-def disagreement(congruence: Congruence) -> list[str]:
-    """Differences between the methods that leave the datum much as it is."""
-    return list(_disagreement(congruence, serious=False))
+def cautions(congruence: Congruence) -> Iterator[str]:
+    """What leaves the stable group the likeliest: a much smaller rival, and small differences
+    between the methods.
+    """
+    if congruence.block is not None and not rivals(congruence):
+        yield tr(
+            "{names} have moved as one block. The observations would be the same if that block "
+            "were at rest and the stable group had moved: check on the site which it is.",
+            names=_names(congruence, congruence.block.members),
+        )
+    yield from _disagreement(congruence, serious=False)
 
 
 def variance_text(survey: Survey) -> str:
@@ -79,6 +85,28 @@ def _variances(survey: Survey) -> Iterator[str]:
             "The variance test failed, so the epochs are weighted wrongly and no test can be "
             "trusted. {figures} Correct the sigmas, or rescale each epoch (--rescale).",
             figures=variance_text(survey),
+        )
+
+
+def _misfit(survey: Survey) -> Iterator[str]:
+    """Only where the sigmas are trusted: else the pooled s0 takes their error up."""
+    level = survey.level(range(len(survey.epochs)))
+    vtpv, dof = sum(e.vtpv for e in survey.epochs), sum(e.dof for e in survey.epochs)
+    if np.isinf(level.dof) and level.statistic(vtpv, dof) > level.critical(dof):
+        yield tr(
+            "The tests take the stated sigmas on trust, but the residuals are {s0:.3g} times as "
+            "large, so resting stations can seem to have moved. Correct the sigmas, or rescale "
+            "each epoch (--rescale).",
+            s0=np.sqrt(vtpv / dof),
+        )
+
+
+def _scale(survey: Survey) -> Iterator[str]:
+    for epoch in (epoch for epoch in survey.epochs if epoch.unscaled):
+        yield tr(
+            "The epoch {name} has no distance and fewer than two given positions, so the size of "
+            "every displacement is arbitrary. Give rough coordinates of two stations.",
+            name=epoch.name,
         )
 
 
@@ -170,6 +198,13 @@ def _thin_comparisons(congruence: Congruence, comparisons: Sequence[Comparison])
                 "From {first} to {second} too few stable stations were observed to check "
                 "each other: {names}.",
                 names=_names(congruence, stable.present),
+                **pair,
+            )
+        elif trusted and (lone := stable.alone[1] < stable.active.sum(1)).any():
+            yield tr(
+                "From {first} to {second} no other stable station checks {names} in every "
+                "direction. A movement there would pass to all other stations unnoticed.",
+                names=_names(congruence, lone),
                 **pair,
             )
 

@@ -11,14 +11,14 @@ from ..adjustment.equations import touched
 from ..adjustment.solving import solution_warnings
 from ..geodesy.frames import true_axes
 from ..geodesy.systems import GeocentricSystem, system
-from ..network.arrays import Flags, Floats, Ints
+from ..network.arrays import Flags, Floats, Ints, complete
 from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.memory import require_memory
 from ..network.model import Kind, Network, Observations
 from ..network.progress import Progress, part
-from ..quality.cleaning import clean
-from .motions import blend_of, named_blend
+from ..quality.cleaning import Cleaned, clean
+from .motions import blend_of, frees_scale, named_blend
 from .options import DeformOptions
 
 _LEAST_SIGMA = 1e-5
@@ -44,6 +44,8 @@ class Epoch:
     held: Flags
     rows: Observations | None = None
     on_ellipsoid: bool = False
+    unscaled: bool = False
+    """Neither its observations nor the given positions say how large the network is."""
     factor: float = 1.0
     """What the stated sigmas have been multiplied by."""
     flagged: Ints = field(default_factory=lambda: np.zeros(0, int))
@@ -114,27 +116,41 @@ def _adjusted(
     for outlier in cleaned.outliers:
         tau[outlier.rows] = outlier.values.tau
     flagged = np.flatnonzero(cleaned.rejected | cleaned.suspect)
+    blend = blend_of(model.frame, solution.point.state, model.unknown, motions)
     return Epoch(
         name=name,
         coordinates=coordinates,
         active=active,
         cofactors=solution.normals.dense(model.column[model.unknown], part(progress, 0.5, 1)),
-        blend=blend_of(model.frame, solution.point.state, model.unknown, motions),
+        blend=blend,
         vtpv=solution.vtpv,
         dof=solution.dof,
         held=np.zeros(len(active), bool),
         rows=renumbered(used.take(np.flatnonzero(used.enabled)), kept),
         on_ellipsoid=model.frame.name == "ellipsoidal",
+        unscaled=frees_scale(blend) and complete(own.stations.coordinates[:, :2]).sum() < 2,
         flagged=rows[flagged],
         rejected=cleaned.rejected[flagged],
         tau=tau[flagged],
-        warnings=(*solution_warnings(solution), *cleaned.warnings),
+        warnings=(*solution_warnings(solution), *cleaned.warnings, *_unchecked(cleaned)),
     )
+
+
+def _unchecked(cleaned: Cleaned) -> tuple[str, ...]:
+    """An epoch without any redundancy has a warning of its own."""
+    network = cleaned.solution.model.network
+    rows = np.flatnonzero(network.observations.enabled & ~cleaned.values.controlled)
+    text = tr(
+        "Nothing checks {rows}. A blunder there would look like a movement, or hide one.",
+        rows=listing(map(network.describe, rows)),
+    )
+    return (text,) if len(rows) and cleaned.solution.dof else ()
 
 
 def _given(network: Network, name: str, motions: str) -> Epoch:
     """Control rows state geocentric coordinates along x, y and z, all others along east, north
-    and up. Readers may add the `dof` and the `defect` of the adjustment that gave them.
+    and up. Readers may add the `dof` and the `defect` of the adjustment that gave them, and
+    which coordinates it `constrained` tightly.
     """
     _check_given(network)
     order = np.lexsort((network.observations.component, network.observations.at))
@@ -153,8 +169,10 @@ def _given(network: Network, name: str, motions: str) -> Epoch:
     dof, defect = (int(np.nan_to_num(rows.extra.get(key, [0])[0])) for key in ("dof", "defect"))
     blend = named_blend(_motions_of(defect, active) if motions == "auto" else motions, active)
     on_ellipsoid = reference.kind in ("geocentric", "geographic")
+    warnings = _given_warnings(network, held, motions)
+    held[rows.at[rows.extra.get("constrained", np.zeros(len(rows))) == 1]] = True
     epoch = Epoch(name, coordinates, active, cofactors, blend, dof, dof, held, None, on_ellipsoid)
-    return replace(epoch, warnings=_given_warnings(network, held, motions))
+    return replace(epoch, warnings=warnings)
 
 
 def _motions_of(defect: int, active: Flags) -> str:

@@ -31,7 +31,8 @@ def jointly(
         return shifts, np.nan
     count = len(stable)
     twin = np.arange(count) + count * ~stable
-    solution, place = _solved(survey, [first.rows, renumbered(second.rows, twin)], progress)
+    epochs = [first.rows, renumbered(second.rows, twin)]
+    solution, place = _solved(survey, epochs, np.nan_to_num(shifts.vectors), progress)
     station, axis = np.nonzero(shifts.column >= 0)
     ends, model = (place[station], place[twin[station]]), solution.model
     if not (model.unknown[ends[0], axis] & model.unknown[ends[1], axis]).all():
@@ -45,14 +46,21 @@ def jointly(
 
 
 def _solved(
-    survey: Survey, epochs: list[Observations], progress: Progress
+    survey: Survey, epochs: list[Observations], shifts: Floats, progress: Progress
 ) -> tuple[Solution, Ints]:
-    """The adjustment over two copies of the stations, and each copy's place in it."""
+    """The adjustment over two copies of the stations, and each copy's place in it.
+
+    The second copies start `shifts` away, or large movements would turn the free datum.
+    """
     network, count = survey.network, len(survey.network.stations)
     rows = Observations.join(
         [replace(each, epoch=np.full(len(each), str(k))) for k, each in enumerate(epochs)]
     )
+    given, frame = network.stations.coordinates, survey.frame
+    later = frame.leave(frame.move(survey.state, shifts))
+    later = np.where(np.isnan(given + later), given, later)
     stations = network.stations.take(np.tile(np.arange(count), 2))
+    stations = replace(stations, coordinates=np.r_[given, later])
     joint, kept = observed_part(replace(network, stations=stations, observations=rows))
     options = replace(survey.options.for_epoch(), vector_factor=1.0, vector_centring=0.0)
     solution = solve_network(joint, options, part(progress, 0, 0.8))

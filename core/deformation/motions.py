@@ -35,6 +35,23 @@ def named_blend(name: str, active: Flags) -> Floats:
     return motions[(from_level <= level) & [True, True, True, plane, spatial, spatial, plane]].T
 
 
+def frees_scale(blend: Floats) -> bool:
+    return bool(np.linalg.norm(blend[6]) > 0.1)
+
+
+def turned_back(points: Floats, active: Flags, blend: Floats, whole: Floats, own: Floats) -> Floats:
+    """Displacements in the earlier epoch's axes and scale, from those midway between the epochs.
+
+    A change of coordinates is the motion of the `whole` plus each station's `own` displacement,
+    both by station and axis. Half of that motion's gradient is then in the displacements too,
+    which is millimetres where they are metres.
+    """
+    count = len(points)
+    both = similarity_motions(np.r_[points, points + own], np.r_[active, active])[0] @ blend
+    amounts = np.linalg.lstsq(both[:count][active], whole[active], rcond=_DISTINCT)[0]
+    return np.asarray(own - (both[count:] - both[:count]) @ amounts / 2)
+
+
 def distinct(motions: Floats) -> Floats:
     """An orthonormal basis of motions of size about 1, some of which repeat or vanish."""
     if not motions.size:

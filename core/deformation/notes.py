@@ -15,15 +15,14 @@ from .survey import Survey
 
 
 def input_notes(survey: Survey) -> Iterator[str]:
+    yield from survey.calendar.warnings
     yield from survey.network.warnings
     yield from _of_epochs(survey)
     yield from _outliers(survey)
     yield from _absent(survey)
     yield from _control(survey)
-    dates = survey.calendar.dates
-    if survey.calendar.dated and (dates[1:] < dates[:-1]).any():
-        yield tr("The epochs are not in the order of their dates, so settlement may read as heave.")
-    if np.isinf(survey.level(range(len(dates))).dof) and not survey.options.apriori:
+    yield from _late(survey)
+    if np.isinf(survey.level(range(len(survey.epochs))).dof) and not survey.options.apriori:
         yield tr("The tests take the stated sigmas on trust: no residuals are there to check them.")
 
 
@@ -79,6 +78,18 @@ def _absent(survey: Survey) -> Iterator[str]:
         missing = listing(ids[seen.any(0) & ~present])
         if missing:
             yield tr("Not observed in the epoch {name}: {names}.", name=name, names=missing)
+
+
+def _late(survey: Survey) -> Iterator[str]:
+    """A station's total would else seem to span all its epochs in every coordinate."""
+    late = survey.active.argmax(0) > survey.seen.argmax(0)[:, None]
+    stations = (late & (survey.active.sum(0) > 1)).any(1)
+    if stations.any():
+        yield tr(
+            "{names}: position and height were first observed in different epochs. In the time "
+            "series and the totals each counts from its own first epoch.",
+            names=listing(survey.network.stations.id[stations]),
+        )
 
 
 def _control(survey: Survey) -> Iterator[str]:

@@ -10,11 +10,19 @@ from itertools import combinations
 import numpy as np
 from scipy.special import fdtri
 
+from ..adjustment.diagnosis import LooseError
 from ..adjustment.equations import determines, touched
 from ..geodesy.frames import EllipsoidFrame, Frame
 from ..geodesy.systems import EarthSystem, system
 from ..network.arrays import Flags, Floats
-from ..network.errors import CancelledError, InputError, NirengiError, OptionError, listing
+from ..network.errors import (
+    CancelledError,
+    DisconnectedError,
+    InputError,
+    NirengiError,
+    OptionError,
+    listing,
+)
 from ..network.language import tr
 from ..network.memory import require_memory
 from ..network.model import Network
@@ -93,10 +101,9 @@ class Survey:
     @cached_property
     def reference(self) -> Flags:
         """The stations that may be stable."""
-        role = self.network.stations.role
         if self.options.reference:
             return self.named(self.options.reference)
-        return np.asarray(role == "reference" if (role == "reference").any() else role != "object")
+        return self.network.stations.reference
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -131,6 +138,11 @@ class Survey:
             return Level(1.0, np.inf, alpha)
         return Level(vtpv / dof, dof, alpha)
 
+    def blend(self, epochs: Sequence[Epoch], active: Flags) -> Floats:
+        """The motions that any of these epochs leaves free, and those that the user ignores."""
+        asked = named_blend(self.options.motions.replace("auto", "none"), active)
+        return np.hstack([*(epoch.blend for epoch in epochs), asked])
+
     def changes(self, first: int, second: int) -> Changes:
         """The motions are taken midway between the epochs, where a finite rotation is linear."""
         pair = self.epochs[first], self.epochs[second]
@@ -139,9 +151,7 @@ class Survey:
             np.nan_to_num(self.frame.offsets(self.entered(e.coordinates), self.state)) for e in pair
         )
         midway = self.frame.move(self.state, (earlier + later) / 2 * active)
-        asked = named_blend(self.options.motions.replace("auto", "none"), active)
-        blend = np.hstack([pair[0].blend, pair[1].blend, asked])
-        motions = distinct(candidates(self.frame, midway, active) @ blend)
+        motions = distinct(candidates(self.frame, midway, active) @ self.blend(pair, active))
         cofactors = _on(pair[0], active) + _on(pair[1], active)
         level = self.level((first, second))
         return Changes(
@@ -191,7 +201,17 @@ def _epoch(
         raise
     except NirengiError as error:
         error.message = tr("Epoch {name}: {text}", name=name, text=error.message)
+        error.remedy = _remedy(error)
         raise
+
+
+def _remedy(error: NirengiError) -> str:
+    """An adjustment's advice to fix stations does not help an epoch, which is adjusted free."""
+    if isinstance(error, DisconnectedError):
+        return tr("Check the names for slips, observe between the parts, or compare each alone.")
+    if isinstance(error, LooseError):
+        return tr("Observe them more, or leave out undetermined stations (--drop-weak).")
+    return error.remedy
 
 
 def _check_memory(network: Network, calendar: Calendar) -> None:

@@ -20,7 +20,6 @@ from .congruence import ROBUST, Comparison, Congruence
 from .series import Series
 from .stepwise import Group, Step
 from .survey import Survey
-from .testing import blocks_of, inverses
 
 
 def statuses(congruence: Congruence, comparison: Comparison, method: str) -> Texts:
@@ -32,7 +31,7 @@ def statuses(congruence: Congruence, comparison: Comparison, method: str) -> Tex
         "datum": group.members,
         "untested": shifts.tests[1] == 0,
         "moved": comparison.moved,
-        "borderline": shifts.significant(),
+        "borderline": shifts.significant() | comparison.taken_out,
     }
     return np.select(list(cases.values()), list(cases), "unmoved")
 
@@ -75,9 +74,7 @@ def _identity(survey: Survey) -> dict[str, Array]:
 def _own_tests(comparison: Comparison, power: float) -> dict[str, Array]:
     """A station that is zero by hypothesis is tested by releasing it alone."""
     shifts, stable, level = comparison.shifts, comparison.stable, comparison.changes.level
-    weights, loads = blocks_of(stable.weights, stable.column), stable.by_station(stable.loads)
-    floor = 1e-9 / comparison.changes.cofactors.diagonal().max(initial=1e-12)
-    cofactors, alone = inverses(weights, floor)
+    (cofactors, alone), loads = stable.alone, stable.by_station(stable.loads)
     gaps = np.einsum("nij,nj->ni", cofactors, loads)
     pinned = stable.present & (shifts.column < 0).all(1)
     own = level.statistic(np.einsum("ni,ni->n", gaps, loads), alone)

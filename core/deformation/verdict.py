@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ..network.arrays import Flags
 from ..network.errors import counted, listing
 from ..network.language import tr
 from ..network.tables import Finding, Table
 from ..network.units import MM
-from .congruence import Congruence
+from .congruence import Comparison, Congruence
 from .doubts import variance_text
 from .options import METHODS
+from .stepwise import tested
 from .survey import Survey
 
 
@@ -48,14 +50,27 @@ def summary_values(
 
 
 def findings(
-    congruence: Congruence, stations: Table, displacements: Table, doubts: Sequence[str]
+    congruence: Congruence,
+    comparisons: Sequence[Comparison],
+    displacements: Table,
+    doubtful: bool,
 ) -> tuple[Finding, ...]:
+    survey, moved = congruence.survey, np.any([each.moved for each in comparisons], 0)
+    close = np.isin(
+        survey.network.stations.id, displacements["id"][displacements["status"] == "borderline"]
+    )
     return (
-        *_variances(congruence.survey),
-        _group(congruence, bool(doubts)),
-        *_movement(stations, displacements, bool(doubts)),
-        *_limits(displacements),
-        *_by_chance(displacements, congruence.survey.confidence),
+        *_variances(survey),
+        _group(congruence, doubtful),
+        *(
+            _movement(survey, moved, displacements)
+            if moved.any()
+            else _rest(survey, comparisons, displacements, doubtful or bool(close.any()))
+        ),
+        *_borderline(survey, close & ~moved),
+        *_limits(survey, displacements, doubtful),
+        *_narrowly(survey, comparisons, moved),
+        *_by_chance(displacements, survey.confidence),
     )
 
 
@@ -91,28 +106,60 @@ def _group(congruence: Congruence, doubtful: bool) -> Finding:
     return Finding(tr("Stable: {names} (T = {value:.2f} against {critical:.2f}).", **values), True)
 
 
-def _movement(stations: Table, displacements: Table, doubtful: bool) -> Iterator[Finding]:
-    moved = stations["id"][stations["moved"] == 1]
-    if len(moved):
-        row = np.nanargmax(np.where(displacements["moved"] == 1, displacements["d"], np.nan))
+def _movement(survey: Survey, moved: Flags, displacements: Table) -> Iterator[Finding]:
+    row = np.nanargmax(np.where(displacements["moved"] == 1, displacements["d"], np.nan))
+    text = tr(
+        "{count} moved: {names}. The largest displacement is {size:.1f} mm at {name}, from "
+        "{first} to {second}.",
+        count=counted(int(moved.sum()), "station"),
+        names=listing(survey.network.stations.id[moved]),
+        size=displacements["d"][row] / MM,
+        name=displacements["id"][row],
+        first=displacements["from"][row],
+        second=displacements["to"][row],
+    )
+    yield Finding(text, False)
+
+
+def _rest(
+    survey: Survey, comparisons: Sequence[Comparison], displacements: Table, unsure: bool
+) -> Iterator[Finding]:
+    """No station is called moved. The network as a whole may still have changed."""
+    whole = tested([each.changes for each in comparisons], survey.seen.any(0)).test
+    if whole.rank and not whole.passed:
         text = tr(
-            "{count} moved: {names}. The largest displacement is {size:.1f} mm at {name}, from "
-            "{first} to {second}.",
-            count=counted(len(moved), "station"),
-            names=listing(moved),
-            size=displacements["d"][row] / MM,
-            name=displacements["id"][row],
-            first=displacements["from"][row],
-            second=displacements["to"][row],
+            "The network has changed from {first} to {second} (T = {value:.2f} against "
+            "{critical:.2f}), though no single station is proven to have moved.",
+            first=survey.calendar.names[whole.epochs[0]],
+            second=survey.calendar.names[whole.epochs[1]],
+            value=whole.statistic,
+            critical=whole.critical,
         )
         yield Finding(text, False)
     elif np.isfinite(displacements["detectable"]).any():
         size = np.nanmax(displacements["detectable"]) / MM
         text = tr("No movement is proven. Up to {size:.1f} mm could go unnoticed.", size=size)
-        yield Finding(text, None if doubtful else True)
-    close = set(displacements["id"][displacements["status"] == "borderline"]) - set(moved)
-    if close:
-        text = tr("Borderline, to be watched: {names}.", names=listing(sorted(close)))
+        yield Finding(text, None if unsure else True)
+
+
+def _borderline(survey: Survey, stations: Flags) -> Iterator[Finding]:
+    if stations.any():
+        names = listing(survey.network.stations.id[stations])
+        yield Finding(tr("Borderline, to be watched: {names}.", names=names))
+
+
+def _narrowly(survey: Survey, comparisons: Sequence[Comparison], moved: Flags) -> Iterator[Finding]:
+    """Moved stations that would pass if all tests of single stations shared one level."""
+    count = sum(int((each.shifts.tests[1] > 0).sum()) for each in comparisons)
+    clear = np.any([each.shifts.significant(max(count, 1)) for each in comparisons], 0)
+    if (moved & ~clear).any():
+        text = tr(
+            "{names}: called moved, but narrowly. If nothing had moved, chance alone would fail "
+            "{expected:.1f} of these {tests} tests of single stations.",
+            names=listing(survey.network.stations.id[moved & ~clear]),
+            expected=(1 - survey.confidence) * count,
+            tests=count,
+        )
         yield Finding(text)
 
 
@@ -124,8 +171,8 @@ def _by_chance(displacements: Table, confidence: float) -> Iterator[Finding]:
     beyond = rows["id"][rows["T"] > rows["critical"]].tolist()
     if beyond:
         text = tr(
-            "{names}: stable as part of the group, though over the limit in {count} of the "
-            "{tests} tests of single stable stations. Chance alone gives {expected:.1f}.",
+            "Stable with the group, though their own T is too large: {names}. That is {count} of "
+            "{tests} such tests; chance gives {expected:.1f}.",
             names=listing(dict.fromkeys(beyond)),
             count=len(beyond),
             tests=len(rows),
@@ -146,9 +193,11 @@ def unsteady(kinematics: Table) -> Iterator[Finding]:
         yield from [Finding(text)] if count else []
 
 
-def _limits(displacements: Table) -> Iterator[Finding]:
-    if "limit" not in displacements.data:
+def _limits(survey: Survey, displacements: Table, doubtful: bool) -> Iterator[Finding]:
+    lowest = survey.options.warning_limit or survey.options.alarm_limit
+    if not lowest:
         return
+    weak = (displacements["limit"] == "") & ~(displacements["detectable"] <= lowest * MM)
     alarm, warning = (
         dict.fromkeys(displacements["id"][displacements["limit"] == name].tolist())
         for name in ("alarm", "warning")
@@ -159,4 +208,12 @@ def _limits(displacements: Table) -> Iterator[Finding]:
     if warned:
         yield Finding(tr("The warning limit is reached at {names}.", names=listing(warned)), False)
     if not alarm and not warned:
-        yield Finding(tr("No displacement reaches a limit."), True)
+        unsure = doubtful or weak.any()
+        yield Finding(tr("No displacement reaches a limit."), None if unsure else True)
+    if weak.any():
+        text = tr(
+            "{names}: observed too weakly to be sure that a displacement of {size:g} mm is found.",
+            names=listing(dict.fromkeys(displacements["id"][weak].tolist())),
+            size=lowest,
+        )
+        yield Finding(text)

@@ -100,6 +100,10 @@ def with_stations(network: Network, listed: Stations) -> Network:
         np.append(listed.role, "")[place],
         np.r_[listed.coordinates, [[np.nan] * 3]][place],
     )
+    unknown = listed.id[~np.isin(listed.id, own.id)]
+    if len(unknown):
+        text = tr("No epoch has {names} of the table of stations.", names=listing(unknown))
+        network = replace(network, warnings=(*network.warnings, text))
     return network.with_stations(
         role=np.where(role == "", own.role, role),
         coordinates=np.where(np.isnan(own.coordinates), given, own.coordinates),

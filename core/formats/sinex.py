@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -34,6 +34,7 @@ class _Estimate:
     time: str
     value: float
     sigma: float
+    constrained: bool = False
 
 
 def is_sinex(start: bytes) -> bool:
@@ -54,6 +55,9 @@ def read_sinex(name: str, data: bytes, crs: str) -> tuple[Network, str]:
     )
     covariance = _covariance(name, blocks, estimates, every)
     rows = control_rows(stations, sp.csr_matrix(covariance), "", dict(_dof(blocks)))
+    constrained = np.array([estimate.constrained for estimate in every], float)
+    if constrained.any():
+        rows = replace(rows, extra={**rows.extra, "constrained": constrained})
     return Network(stations, rows, crs, warnings=tuple(warnings)), _date(every[0].time)
 
 
@@ -96,12 +100,14 @@ def _estimate(name: str, line: int, words: list[str]) -> _Estimate:
         index, value, sigma = int(words[0]), _number(words[-2]), _number(words[-1])
         if words[1] not in _COMPONENTS:
             return _Estimate(line, index, words[1], ("", ""), "", "", value, sigma)
-        _, kind, code, point, solution, time, unit, _, _, _ = words
+        _, kind, code, point, solution, time, unit, constraint, _, _ = words
     except (ValueError, IndexError) as error:
         raise _damaged(name, line, tr("This estimate cannot be read.")) from error
     if unit != "m" or sigma < 0:
         raise _damaged(name, line, tr("A coordinate must be in metres, with a positive sigma."))
-    return _Estimate(line, index, kind, (code, point), solution, time, value, sigma)
+    return _Estimate(
+        line, index, kind, (code, point), solution, time, value, sigma, constraint == "0"
+    )
 
 
 def _stations(

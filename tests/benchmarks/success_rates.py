@@ -6,6 +6,7 @@ their own way; as a `block` the westernmost go 25 mm together.
 """
 
 import argparse
+from dataclasses import replace
 
 import numpy as np
 from nirengi.core.deformation.congruence import congruence_of
@@ -32,14 +33,21 @@ def planted(pattern, count, random):
     return shifts
 
 
+def misled(found, method, truth, comparison):
+    """Whether mostly moved stations are called stable, and the group is not called doubtful."""
+    survey = replace(found.survey, options=replace(found.survey.options, method=method))
+    own = replace(found, survey=survey)
+    wrong = own.group.congruent and (own.group.members & truth).sum() > own.group.size / 2
+    return wrong and not doubts(own, [comparison])
+
+
 def trial(shifts, seed):
-    """Each method's success; then whether Hannover gave a wrong answer without any doubt."""
+    """Each method's success; then whether any gave a wrong datum without a doubt."""
     survey = survey_of(monitored([shifts], seed=seed), DeformOptions(snoop=False), silent)
     found, truth = congruence_of(survey, silent), shifts.any(1)
-    compared = [found.compare(found.changes[0], method, silent) for method in METHODS]
-    right = [c.moved[truth].all() and c.moved[~truth].sum() <= 1 for c in compared]
-    wrong_datum = (found.group.members & truth).sum() > found.group.size / 2
-    return [*right, wrong_datum and not doubts(found, compared[:1])]
+    compared = {method: found.compare(found.changes[0], method, silent) for method in METHODS}
+    right = [c.moved[truth].all() and c.moved[~truth].sum() <= 1 for c in compared.values()]
+    return [*right, any(misled(found, method, truth, c) for method, c in compared.items())]
 
 
 def main():

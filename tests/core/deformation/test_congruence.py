@@ -110,6 +110,14 @@ def test_control_and_rough_coordinates_change_nothing():
     assert any("control is not held" in warning for warning in other.warnings)
 
 
+@pytest.mark.parametrize("kinds", [PLANE, SPATIAL, DIRECTIONS])
+@pytest.mark.parametrize("method", METHODS)
+def test_movements_of_metres_keep_their_direction_and_size(kinds, method):
+    planted = moves(9, {2: (9000, -6000, 0), 6: (-4000, 11000, 0)})
+    result = run(monitored([planted], kinds, noise=0.001), method=method, apriori=True)
+    assert vectors(result["displacements"]) == pytest.approx(1000 * planted, abs=0.2)
+
+
 def test_false_alarms_come_at_the_stated_rate():
     """Of 150 runs at 20 %, 30 are expected, with a sigma of 5."""
     options, whole, single = DeformOptions(snoop=False, confidence=0.8), [], []

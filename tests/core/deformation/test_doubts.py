@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from nirengi.core.analyses.deform import deform
 from nirengi.core.deformation.options import METHODS, DeformOptions
-from nirengi.core.network.errors import CancelledError, InputError, OptionError
+from nirengi.core.network.errors import CancelledError, InputError, OptionError, WeakStationError
 from nirengi.core.network.model import Kind
 from support.epochs import monitored, moves, rows_of, vectors
 from support.networks import LEVELLING, PLANE, SPATIAL, grid
@@ -61,6 +61,102 @@ def test_a_block_that_moves_as_one_is_a_rival(kinds, method):
     groups = result["groups"]
     found = {rows_of(groups, method=name)["stable"][0] for name in (method, "rival")}
     assert found == {", ".join(f"P{k}" for k in np.flatnonzero(side)) for side in (west, ~west)}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("count", "kinds"), [(5, LEVELLING), (5, PLANE), (10, PLANE)])
+def test_a_majority_that_moves_as_one_is_doubted_by_every_method(count, kinds, method):
+    shifts = np.outer(np.arange(count) < 0.6 * count, [0.03, 0.02, -0.02])
+    result = run(monitored([shifts], kinds, noise=0.1), method=method, apriori=True)
+    assert doubted(result, "rival")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_small_block_is_named_since_it_may_be_the_one_at_rest(method):
+    network = monitored([sinking([-20] * 9 + [0] * 3)], LEVELLING, noise=0.1)
+    result = run(network, method=method, apriori=True)
+    assert result.warnings[0].startswith("P9, P10, P11 have moved as one block")
+
+
+def test_a_height_that_only_one_stable_station_holds_is_doubted():
+    network = monitored([moves(9, {0: (0, 0, -30)})], PLANE + LEVELLING, objects=range(4, 9))
+    rows = network.observations
+    lacking = np.isin(rows.at, [1, 2, 3]) | np.isin(rows.to, [1, 2, 3])
+    result = run(network.with_observations(enabled=~(lacking & rows.of_kind(Kind.HEIGHT_DIFF))))
+    assert doubted(result, "checks P0 in every direction")
+
+
+def test_directions_without_coordinates_give_no_millimetres():
+    network = monitored([moves(9, {4: (40, 0, 0)})], (Kind.DIRECTION,))
+    assert not run(network).figure("doubtful")
+    result = run(network.with_stations(coordinates=np.full((9, 3), np.nan)))
+    assert doubted(result, "size of every displacement is arbitrary")
+
+
+def test_trusted_sigmas_that_are_too_small_in_every_epoch_are_doubted():
+    network = monitored([STILL], noise=2.0)
+    assert doubted(run(network, apriori=True), "times as large")
+    assert not run(network, apriori=True, rescale=True).figure("doubtful")
+
+
+def test_an_unchecked_observation_is_named():
+    network = monitored([STILL], LEVELLING)
+    rows = network.observations
+    spur = (rows.to != 11) | (rows.at == 10)
+    result = run(network.with_observations(enabled=spur))
+    assert any("Nothing checks height difference P10 → P11." in text for text in result.warnings)
+
+
+def said(result, words):
+    return [finding.passed for finding in result.verdict if words in finding.text]
+
+
+@pytest.mark.parametrize("method", ["hannover", "karlsruhe"])
+def test_a_changed_network_is_not_called_at_rest_for_want_of_a_single_culprit(method):
+    shifts = sinking(np.r_[np.zeros(4), 0.9 * (-1) ** np.arange(12)])
+    network = monitored([shifts], LEVELLING, noise=0.001, objects=range(4, 16))
+    result = run(network, method=method, apriori=True)
+    assert result.figure("moved") == 0
+    assert said(result, "The network has changed") == [False]
+    assert not said(result, "No movement")
+    table, steps = result["displacements"], result["steps"]
+    assert set(table["id"][table["status"] == "borderline"]) == set(steps["removed"]) - {""}
+
+
+def test_a_station_that_only_just_fails_is_told_from_a_clear_movement():
+    def table(millimetres):
+        network = monitored(
+            [sinking([0] * 10 + millimetres)], LEVELLING, 1, 1e-3, None, range(4, 12)
+        )
+        return run(network, method="karlsruhe", apriori=True)
+
+    sigma = 1000 * table([0, 0])["displacements"]["sigma_height"][10]
+    result = table([2.2 * sigma, 30])
+    assert result.figure("moved") == 2
+    assert said(result, "P10: called moved, but narrowly") == [None]
+
+
+def test_a_limit_under_the_detectable_displacement_gives_no_all_clear():
+    network = monitored([STILL])
+    assert said(run(network, warning_limit=50), "reaches a limit") == [True]
+    result = run(network, warning_limit=2)
+    assert said(result, "reaches a limit") == said(result, "too weakly") == [None]
+
+
+def test_coordinates_that_start_in_different_epochs_are_named():
+    result = run(monitored([STILL, STILL], [LEVELLING, SPATIAL, SPATIAL]))
+    assert any("its own first epoch" in text for text in result.warnings)
+
+
+def test_no_remedy_asks_to_fix_stations_of_a_free_epoch():
+    network = monitored([STILL])
+    rows = network.observations
+    ray = (rows.at == 10) & rows.of_kind(Kind.DIRECTION)
+    weak = (rows.epoch == "A") | ray | (rows.at != 11) & (rows.to != 11)
+    with pytest.raises(WeakStationError, match=r"more, or leave out .*--drop-weak"):
+        run(network.with_observations(enabled=weak))
+    result = run(network.with_observations(enabled=weak), drop_weak=True)
+    assert "P11" not in result["displacements"]["id"]
 
 
 def test_consensus_finds_a_stable_minority_and_says_that_it_is_one():
@@ -131,20 +227,6 @@ def test_limits_mark_the_stations():
     network = monitored([sinking([0, 0, 0, 0, -30, -80])], LEVELLING)
     table = run(network, warning_limit=20, alarm_limit=50)["displacements"]
     assert table["limit"].tolist() == ["", "", "", "", "warning", "alarm"]
-
-
-@pytest.mark.parametrize(
-    ("names", "options", "order"),
-    [
-        (["17.05.2024", "2021-03", "1999"], {}, "1999, 2021-03, 17.05.2024"),
-        (["10", "9", "2"], {}, "2, 9, 10"),
-        (["zero", "spring", "autumn"], {}, "zero, spring, autumn"),
-        (["zero", "spring", "autumn"], {"epochs": ("autumn", "zero")}, "autumn, zero"),
-    ],
-)
-def test_the_order_of_epochs(names, options, order):
-    network = monitored([STILL[:4]] * 2, LEVELLING, names=names)
-    assert run(network, **options).figure("epochs") == order
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,14 @@ def test_konya(outside, capsys, method):
     assert [row["status"] for row in comparison["stations"]].count("stable") == 6
 
 
+def test_konyas_iwst_is_the_exact_least_sum_which_for_shifts_is_the_median(outside):
+    network = read_network(sorted((outside / "konya-gnss").glob("*.snx")))
+    earlier, later = 1000 * network.observations.value.reshape(2, 7, 3)
+    exact = np.linalg.norm(later - earlier - np.median(later - earlier, 0), axis=1)
+    table = deform(network, DeformOptions(method="iwst"))["displacements"]
+    assert 1000 * table["d"] == pytest.approx(exact, abs=0.01)
+
+
 def test_the_dam_example_gives_the_published_settlements():
     result = deform(read_network(tables(EXAMPLES / "dam"), InputOptions(crs="EPSG:5254")))
     assert result.figure("stable") == "3, 5, 6, 7, 8, 9, 10"

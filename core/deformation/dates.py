@@ -1,0 +1,97 @@
+"""The dates and the order that epochs' names imply. A wrong order would reverse every sign."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..network.arrays import Array
+
+NO_DATE = np.datetime64("NaT", "s")
+_MONTHS = (
+    *("jan|january|oca|ocak", "feb|february|[sş]ub|[sş]ubat", "mar|march|mart"),
+    *("apr|april|nis|nisan", "may|may[iı]s", "jun|june|haz|haziran", "jul|july|tem|temmuz"),
+    *("aug|august|a[gğ]u|a[gğ]ustos", "sept?|september|eyl|eyl[uü]l", "oct|october|eki|ekim"),
+    *("nov|november|kas|kas[iı]m", "dec|december|ara|aral[iı]k"),
+)
+_YEAR = r"(?<!\d)(?P<y>(?:18|19|20|21)\d\d)"
+_TIME = r"(?:[T ](?P<t>\d\d:\d\d(?::\d\d)?))?(?!\d)"
+_WORD = r"(?<![^\W\d_])(?P<word>" + "|".join(_MONTHS) + r")(?![^\W\d_])"
+_GAP = r"[-_.,/ ]*"
+_DAY_FIRST = r"(?<!\d)(?P<d>\d\d?)[-_/](?P<m>\d\d?)[-_/]" + _YEAR + _TIME
+_MONTH_FIRST = r"(?<!\d)(?P<m>\d\d?)[-_/](?P<d>\d\d?)[-_/]" + _YEAR + _TIME
+_DECIMAL_YEAR = r"^" + _YEAR + r"(?P<share>\.\d+)$"
+_DOTTED_MONTH = _YEAR + r"\.(?P<m>0[1-9]|1[0-2])$"
+_YEAR_ALONE = r"^\D*" + _YEAR + r"\D*$"
+_FORMS = (
+    _YEAR + r"[-_./]?(?P<m>\d\d)[-_./]?(?P<d>\d\d)" + _TIME,
+    _YEAR + r"[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)" + _TIME,
+    r"(?<!\d)(?P<d>\d\d?)\.(?P<m>\d\d?)\." + _YEAR + _TIME,
+    _WORD + _GAP + r"(?P<d>\d\d?)" + _GAP + _YEAR + r"(?!\d)",
+    r"(?:(?<!\w)(?P<d>\d\d?)" + _GAP + ")?" + _WORD + _GAP + _YEAR + r"(?!\d)",
+    _YEAR + _GAP + _WORD + r"(?:" + _GAP + r"(?P<d>\d\d?)(?!\d))?",
+    _YEAR + r"[-_/](?P<m>\d\d)(?!\d)",
+    r"^(?P<m>\d\d)[-./]" + _YEAR + "$",
+)
+_NUMBER = r"(?<![\d.])(\d+)"
+
+
+def dates_of(names: Sequence[str]) -> Array:
+    """The date in each name, or NaT. A year or a month alone stands for its first day.
+
+    The names settle together what one alone leaves open: 01/02/2024, or 2024.11.
+
+    >>> [str(date)[:10] for date in dates_of(["dam 2024-05", "17.05.2024", "2024.5", "zero"])]
+    ['2024-05-01', '2024-05-17', '2024-07-01', 'NaT']
+    """
+    months = all(re.search(_DOTTED_MONTH, n) for n in names if re.search(_DECIMAL_YEAR, n))
+    last = (_DOTTED_MONTH if months else _DECIMAL_YEAR, _YEAR_ALONE)
+    one, other = (
+        np.array([_date(name, (order, *_FORMS, *last)) for name in names], "M8[s]")
+        for order in (_DAY_FIRST, _MONTH_FIRST)
+    )
+    if np.isnat(one).any() != np.isnat(other).any():
+        return other if np.isnat(one).any() else one
+    return np.where(one == other, one, NO_DATE)
+
+
+def year_alone(name: str) -> bool:
+    return bool(re.search(_YEAR_ALONE, name)) and np.isnat(_date(name, _FORMS))
+
+
+def ordered(names: Sequence[str]) -> tuple[list[str], bool]:
+    """By date, else by number, else as they come; and whether they seem to say more than was read.
+
+    >>> ordered(["E10", "E9"]), ordered(["zero", "2019"]), ordered(["3/4/2024", "4/3/2024"])[1]
+    ((['E9', 'E10'], False), (['zero', '2019'], False), True)
+    """
+    dates = dates_of(names)
+    dated = not np.isnat(dates).any()
+    by_date = [names[k] for k in np.argsort(dates, kind="stable")] if dated else list(names)
+    if dated and len(np.unique(dates)) == len(dates):
+        return by_date, False
+    parts = [re.split(_NUMBER, name) for name in names]
+    if len({tuple(part[::2]) for part in parts}) == 1:
+        numbers = [tuple(map(int, part[1::2])) for part in parts]
+        differing = [column for column in zip(*numbers) if len(set(column)) > 1]
+        if len(differing) == 1 or (differing and min(differing[0]) >= 1800):
+            return [name for _, name in sorted(zip(numbers, names))], False
+    return by_date, sum(len(part) > 1 for part in parts) > 1
+
+
+def _date(text: str, forms: Sequence[str]) -> np.datetime64:
+    match = next(filter(None, (re.search(form, text, re.IGNORECASE) for form in forms)), None)
+    if match is None:
+        return NO_DATE
+    parts = {"m": "1", "d": "1", "t": "00:00", "share": "0"}
+    parts.update({name: part for name, part in match.groupdict().items() if part})
+    for number, month in enumerate(_MONTHS, 1):
+        if re.fullmatch(month, parts.get("word", ""), re.IGNORECASE):
+            parts["m"] = str(number)
+    try:
+        date = np.datetime64("{y}-{m:0>2}-{d:0>2}T{t}".format(**parts), "s")
+    except ValueError:
+        return NO_DATE
+    return date + np.timedelta64(int(float(parts["share"]) * 365.25), "D")

@@ -1,0 +1,68 @@
+"""The order and the dates that epochs' names imply."""
+
+import numpy as np
+import pytest
+from nirengi.core.deformation.calendar import calendar_of
+from support.epochs import monitored
+from support.networks import LEVELLING
+
+
+def calendar(names, chosen=(), dates=()):
+    network = monitored([np.zeros((4, 3))] * (len(names) - 1), LEVELLING, names=names)
+    return calendar_of(network, chosen, dates)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("01.12.2023", "31.01.2024"),
+        ("01/12/2023", "31/01/2024"),
+        ("12/1/2023", "1/31/2024"),
+        ("dam 01-12-2023", "dam 31-01-2024"),
+        ("1 Dec 2023", "January 31, 2024"),
+        ("ARALIK 2023", "31 Ocak 2024"),
+        ("12.2023", "20240131"),
+        ("2023.12", "2024-Jan-31"),
+        ("mark 2023-12", "2024.1.31"),
+    ],
+)
+def test_dates_as_people_write_them(names):
+    found = calendar(names[::-1])
+    assert (found.names, found.warnings) == (names, ())
+    assert found.texts().tolist() == ["2023-12-01", "2024-01-31"]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("2", "9", "10"), ("E2", "E9", "E10"), ("2023-9", "2024-1", "2024-2"), ("2.0", "10.0")],
+)
+def test_numbered_epochs_go_by_their_numbers(names):
+    found = calendar(names[::-1])
+    assert (found.names, found.dated, found.warnings) == (names, False, ())
+
+
+def test_plain_names_stay_as_they_come_unless_chosen():
+    names = ("zero", "spring", "2019-04")
+    assert (calendar(names).names, calendar(names).warnings) == (names, ())
+    assert calendar(names, ("spring", "zero")).names == ("spring", "zero")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("01/02/2024", "03/01/2024"), ("autumn 2024", "spring 2024"), ("zero", "2024-05", "2019-04")],
+)
+def test_an_order_that_the_names_leave_open_is_stated(names):
+    found = calendar(names)
+    assert (found.names, found.dated) == (names, False)
+    assert "do not settle their order" in found.warnings[0]
+    assert not calendar(names, names).warnings
+
+
+def test_a_year_alone_is_a_rough_date():
+    names = ("autumn 2023", "spring 2024")
+    assert "only the year" in calendar(names).warnings[0]
+    assert not calendar(names, dates=("2023-10", "2024-04")).warnings
+
+
+def test_decimal_years_are_not_months():
+    assert calendar(("2023.10", "2023.60")).years[1] == pytest.approx(0.5, abs=0.003)
