@@ -61,9 +61,9 @@ def _unused(folder: Path, stem: str) -> Path:
 
 def _described(descriptor: Path) -> Example:
     entry, folder = json.loads(descriptor.read_text(encoding="utf-8")), descriptor.parent
-    texts = [tr(entry[key]) for key in ("title", "about")]
+    title, about = (tr(entry[key]) for key in ("title", "about"))
     files = tuple(folder / name for name in entry["files"])
-    return Example(folder.name, *texts, entry["analysis"], entry["options"], files)
+    return Example(folder.name, title, about, entry["analysis"], entry["options"], files)
 
 
 EXAMPLES = tuple(map(_described, sorted(RESOURCES.glob("examples/*/example.json"))))
