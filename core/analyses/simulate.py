@@ -10,8 +10,8 @@ from ..adjustment.estimator import Solution
 from ..adjustment.tabulate import map_places
 from ..design import results
 from ..design.preanalysis import solve_plan
+from ..design.sensitivity import Sensitivity
 from ..design.simulation import read_movements, simulated
-from ..design.targets import detectable
 from ..geodesy.frames import SIGHTS
 from ..network.arrays import Floats
 from ..network.errors import InputError, OptionError, counted, listing
@@ -61,7 +61,7 @@ def simulate(
     data = {
         "id": network.stations.id,
         **{f"d_{axis}": movement for axis, movement in zip(AXES, movements.T)},
-        "detectable": detectable(solution, options),
+        "detectable": Sensitivity.of(solution).detectable(options.power),
     }
     count, moved = int(made.observations.enabled.sum()), int(movements.any(1).sum())
     summary = {"epochs": surveys, "observations": count, "moved": moved, "seed": options.seed}
@@ -101,6 +101,14 @@ def _notes(solution: Solution, movements: Floats, options: SimulateOptions) -> l
     sighted = model.network.observations.of_kind(*SIGHTS).any()
     if sighted and options.observed != model.options.observed:
         notes.append(tr("The values are reduced to the grid: adjust them so (--observed grid)."))
+    guessed = (model.assumed & model.active).any(1)
+    if guessed.any():
+        text = tr(
+            "No height is given for {names}, so {height:.0f} m was taken for true.",
+            names=listing(model.network.stations.id[guessed]),
+            height=model.start[guessed, 2][0],
+        )
+        notes.append(text)
     unseen = model.network.stations.id[((movements != 0) & ~model.active).any(1)]
     if len(unseen):
         text = tr("The plan does not observe {names} in a way they move.", names=listing(unseen))

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
+from ..adjustment.equations import determines, touched
 from ..adjustment.equipment import Instrument
 from ..adjustment.estimator import Solution
-from ..adjustment.options import ModelOptions
 from ..adjustment.weights import gather
 from ..network.arrays import Flags, Floats, Ints, ratio
 from ..network.model import Network, Observations
 from ..quality.statistics import UNCONTROLLED, vector_rows
 from . import lines
+from .options import TargetOptions
 from .plans import flat_points, in_sets, new_sights, rows_along
 from .preanalysis import solve_plan
 from .updates import products, unit_rows
@@ -39,10 +40,11 @@ def gains(
     solution: Solution,
     cofactors: Floats,
     instrument: Instrument,
-    options: ModelOptions,
+    options: TargetOptions,
 ) -> Gains:
     """Of one more measurement along each line between neighbours that the plan does not have."""
     sights, present = _neighbours(network, solution, instrument), network.observations
+    sights = sights[~lines.among(sights, lines.named(network, options.forbid))]
     if not len(sights):
         return Gains(sights, np.zeros(0))
     enabled = solution.model.network.observations.enabled[: len(present)]
@@ -56,6 +58,14 @@ def gains(
     fall = np.einsum("kii->k", np.linalg.solve(np.eye(groups.shape[1]) + inner, outer))
     comparable = ~_fixes_datum(wider, design)[groups].any(1)
     return Gains(sights, np.where(comparable, ratio(fall, _trace(solution)), np.nan))
+
+
+def near_lines(network: Network, instrument: Instrument) -> Ints:
+    """The lines that advice chooses from, so that a caller can forbid the blocked ones."""
+    rows, count = network.observations, len(network.stations)
+    axes = (determines(rows) & rows.enabled[:, None]).T[list(instrument.survey.axes)]
+    observed = np.all([touched(rows, axis, count) for axis in axes], 0)
+    return lines.nearest(np.where(observed[:, None], flat_points(network), np.nan), _NEIGHBOURS)
 
 
 def losses(solution: Solution, cofactors: Floats) -> Floats:
@@ -91,7 +101,8 @@ def _trace(solution: Solution) -> float:
 
 def _neighbours(network: Network, solution: Solution, instrument: Instrument) -> Ints:
     usable = np.all(solution.model.active[:, instrument.survey.axes], 1)
-    pairs = lines.nearest(np.where(usable[:, None], flat_points(network), np.nan), _NEIGHBOURS)
+    pairs = near_lines(network, instrument)
+    pairs = pairs[usable[pairs].all(1)]
     return new_sights(network, lines.both_ways(pairs), instrument)
 
 

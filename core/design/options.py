@@ -56,7 +56,7 @@ class TargetOptions(LevelOptions):
         None,
         "Displacement to detect",
         "A movement of this size between two surveys must be found with the chosen power, in any "
-        "direction: at every object station, or at all stations where none has that role.",
+        "direction: at every station but the reference ones, or at all where none has a role.",
         unit="mm",
         limits=_POSITIVE,
         section="Targets",
@@ -68,6 +68,9 @@ class TargetOptions(LevelOptions):
         "of its standard ellipsoid. 1 asks that every station be robust.",
         limits=_POSITIVE,
         section="Targets",
+    )
+    forbid: tuple[str, ...] = option(
+        (), "Forbidden lines", "Lines that cannot be measured, each as FROM-TO.", section="Lines"
     )
 
 
@@ -130,9 +133,6 @@ class OptimiseOptions(TargetOptions):
     )
     require: tuple[str, ...] = option(
         (), "Required lines", "Lines that must be measured, each as FROM-TO.", section="Lines"
-    )
-    forbid: tuple[str, ...] = option(
-        (), "Forbidden lines", "Lines that cannot be measured, each as FROM-TO.", section="Lines"
     )
     follow_plan: bool = option(
         False,

@@ -22,7 +22,8 @@ from .candidates import Candidates
 from .options import TargetOptions
 from .plans import flat_points, minutes_along
 from .second_order import Fit, Step
-from .targets import Check, detectable
+from .sensitivity import Sensitivity
+from .targets import Check
 
 CM4 = 1e-8
 """dᵀd is published in cm⁻⁴."""
@@ -30,7 +31,7 @@ CM4 = 1e-8
 
 def station_table(solution: Solution, options: TargetOptions, places: Places) -> Table:
     table = tabulate.station_table(solution, places)
-    data = {**table.data, "detectable": detectable(solution, options)}
+    data = {**table.data, "detectable": Sensitivity.of(solution).detectable(options.power)}
     return Table(results.STATIONS, data, places, table.origins)
 
 

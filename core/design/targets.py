@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
-from scipy import special
 
 from ..adjustment.estimator import Solution
 from ..adjustment.precision import root
@@ -18,11 +17,11 @@ from ..network.language import tr
 from ..network.model import Kind
 from ..network.tables import Finding
 from ..network.units import MM, PPM
-from ..quality.options import LevelOptions
 from ..quality.robustness.options import RobustnessOptions
 from ..quality.robustness.study import study
 from .lines import lengths
 from .options import TargetOptions
+from .sensitivity import Sensitivity
 
 REDUNDANCY_LIMITS = (0.1, 0.3, 0.5)
 """Between the classes in which lines are drawn."""
@@ -143,16 +142,6 @@ def unchecked(checks: Iterable[Check], options: TargetOptions) -> list[str]:
     ]
 
 
-def detectable(solution: Solution, options: LevelOptions) -> Floats:
-    """Metres that each station must move in its weakest direction, between two such surveys,
-    for its test at the confidence level to find it with the chosen power.
-    """
-    unknown, size = solution.model.unknown, np.arange(1, 4)
-    critical = special.chdtri(size, 1 - solution.confidence)
-    shift = np.r_[np.nan, special.chndtrinc(critical, size, 1 - options.power)]
-    return np.sqrt(2 * shift[unknown.sum(1)]) * _longest(solution.station_cofactors, unknown)
-
-
 def redundancy_classes(redundancy: Floats) -> Ints:
     """From 0 for the least checked; the class after the best is for rows that are switched off.
 
@@ -185,17 +174,17 @@ def _plane_or_height(axes: Flags) -> Flags:
     return np.asarray(axes & np.where(np.any(axes[:, :2], 1)[:, None], _PLANE, _HEIGHT))
 
 
-def _at_stations(solution: Solution, axes: Flags, values: Floats | None = None) -> Measure:
+def _at_stations(solution: Solution, axes: Flags) -> Measure:
     blocks, names = solution.station_cofactors, solution.model.network.stations.id
     return Measure(
-        (_longest(blocks, axes) if values is None else values) / MM,
+        _longest(blocks, axes) / MM,
         lambda k: str(names[k]),
         lambda k: _along(solution, blocks[k], axes[k], k),
     )
 
 
 def _ellipse(solution: Solution, _: TargetOptions) -> Measure:
-    return _at_stations(solution, _plane_or_height(solution.model.unknown))
+    return _at_stations(solution, _plane_or_height(solution.model.active) & solution.model.unknown)
 
 
 def _height(solution: Solution, _: TargetOptions) -> Measure:
@@ -203,9 +192,8 @@ def _height(solution: Solution, _: TargetOptions) -> Measure:
 
 
 def _displacement(solution: Solution, options: TargetOptions) -> Measure:
-    watched = solution.model.network.stations.role == "object"
-    values = np.where(watched | ~watched.any(), detectable(solution, options), np.nan)
-    return _at_stations(solution, solution.model.unknown, values)
+    found, names = Sensitivity.of(solution), solution.model.network.stations.id
+    return Measure(found.detectable(options.power) / MM, lambda k: str(names[k]), found.load)
 
 
 def _relative(solution: Solution, _: TargetOptions) -> Measure:
@@ -213,6 +201,7 @@ def _relative(solution: Solution, _: TargetOptions) -> Measure:
     at, to = sides(model)
     blocks, names = relative_cofactors(solution, at, to), model.network.stations.id
     axes = _plane_or_height(model.active[at] & model.active[to])
+    axes &= model.unknown[at] | model.unknown[to]
     points = model.frame.geometry(solution.point.state).tangent()[0]
     return Measure(
         ratio(_longest(blocks, axes), lengths(points, np.c_[at, to])) / PPM,

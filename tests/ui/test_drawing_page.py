@@ -120,6 +120,16 @@ def test_the_optimiser_is_told_of_blocked_and_required_lines(plan, dock, tmp_pat
     assert any("Planned, not measured" in text for text in texts)
 
 
+def test_advice_offers_no_blocked_sight(plan, dock, tmp_path):
+    page = plan[0]
+    lay_terrain(page, tmp_path)
+    page.editor.fill(lambda points: np.array([[0, 3], [1, 2], [1, 3], [2, 3], [0, 2]]))
+    assert "gains" not in run(dock).result.tables
+    page.ground.layers.setLayer(None)
+    gains = run(dock).result["gains"]
+    assert set(np.char.add(gains["from"], gains["to"])) == {"AB", "BA"}
+
+
 def test_advice_is_taken_and_the_field_list_saved(plan, dock, tmp_path, monkeypatch):
     page, _, table = plan
     page.editor.fill(lines.triangulated)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints, Texts
-from ...network.model import KIND_NAMES, Kind
+from ...network.model import KIND_NAMES, LENGTHS, Kind
 from ...network.progress import Progress, silent
 from ...network.tables import Table
 from ..reliability import shift_blocks
@@ -46,16 +46,23 @@ def _new_lines(study: Study, rows: Ints, progress: Progress) -> tuple[Texts, Int
     """
     observed = study.solution.model.network.observations
     found = [np.zeros((3, 0), int)]
+    level = Kind.DISTANCE if _has_lengths(study) else Kind.DIRECTION
     for block, shifts in shift_blocks(anchored(study.solution), observed.sigma, rows, progress):
         upright = (shifts[:, 2] ** 2).sum(0) > (shifts[:, :2] ** 2).sum((0, 1))
         starts = observed.at[block], np.where(observed.to < 0, observed.at, observed.to)[block]
         gains = np.concatenate([_gains(study, shifts, start, upright) for start in starts])
         end, to = np.divmod(gains.argmax(0), len(shifts))
-        kind = np.where(upright, Kind.HEIGHT_DIFF, Kind.DISTANCE)
+        kind = np.where(upright, Kind.HEIGHT_DIFF, level)
         kind = np.where(observed.kind[block] == Kind.VECTOR, Kind.VECTOR, kind)
         found.append(np.where(gains.max(0) > 0, [kind, np.choose(end, starts), to], -1))
     kind, at, to = np.concatenate(found, axis=1)
     return np.append(KIND_NAMES, "")[kind], at, to
+
+
+def _has_lengths(study: Study) -> bool:
+    """Among angles alone, a first distance would only give the scale, and check nothing."""
+    rows = study.solution.model.network.observations
+    return bool(rows.of_kind(*LENGTHS, Kind.VECTOR)[rows.enabled].any())
 
 
 def _gains(study: Study, shifts: Floats, start: Ints, upright: Flags) -> Floats:
@@ -64,6 +71,7 @@ def _gains(study: Study, shifts: Floats, start: Ints, upright: Flags) -> Floats:
     points = model.frame.geometry(study.solution.point.state).tangent()[0][:, :2]
     lines, change = points[:, :, None] - points[start].T, shifts - shifts[start, :, columns].T
     length = np.linalg.norm(lines, axis=1).clip(1e-3)
+    lines = lines if _has_lengths(study) else lines[:, ::-1] * [[1], [-1]]
     seen = np.abs(np.where(upright, change[:, 2], (change[:, :2] * lines).sum(1) / length))
     usable = np.where(upright, model.active[:, 2:], model.active[:, :1])
     usable &= neighbourhoods(model)[start].toarray().T == 0

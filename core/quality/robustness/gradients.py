@@ -46,13 +46,6 @@ class Fit:
     sides: Ints
     links: Ints
 
-    @property
-    def is_lone(self) -> bool:
-        """Whether one station alone has a gradient. It is its own initial point, so the zero
-        displacement that it would get says nothing.
-        """
-        return len(self.stations) == 1
-
     @cached_property
     def basis(self) -> Floats:
         """The coordinates of `points` as rows, then a row of ones."""

@@ -93,5 +93,4 @@ def signed(fit: Fit, gradient: Floats) -> dict[str, Floats]:
     values = {name: p[0] if len(p) == 1 else np.sqrt(square(p)) for name, p in parts.items()}
     if fit.dimension == 3:
         values["total_shear"] = greatest_shear(gradient)
-    moved = np.sqrt(square(displacements(fit, gradient)[0]))
-    return {**values, "displacement": np.where(fit.is_lone, np.nan, moved)}
+    return {**values, "displacement": np.sqrt(square(displacements(fit, gradient)[0]))}

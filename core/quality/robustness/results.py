@@ -127,7 +127,7 @@ STATIONS = TableSpec(
             brief=True,
             coded=True,
         ),
-        Column("robust", FLAG, "Robust", "Empty if held, undefined, or robust only in plan"),
+        Column("robust", FLAG, "Robust", "Empty if held, undefined, or judged only in plan"),
         Column("dimension", COUNT, "Dimension", "Of the station: 1, 2 or 3"),
         *MEASURES[:4],
         Column("threshold", MM, "Threshold", "√(A² + B² + C²) of its ellipsoid", brief=True),

@@ -26,6 +26,8 @@ _STILL = 1e-6
 """Metres. An error of a sigma or an MDB that moves no station further deforms nothing."""
 _FELT = 1e-4
 """The share of an unbounded error's longest shift from which it reaches a station."""
+_ABSORBED = 0.05
+"""The share of the longest shift under which a few stations' displacements are an artefact."""
 _NOTHING = 1e-10
 """Metres. Under this a peak is rounding, and has no cause."""
 
@@ -77,10 +79,21 @@ class Study:
             places = fit.stations if count is None else fit.sides
             length = 1.0 if name in ("displacement", "relative") else fit.extent
             peak = self._peak((size, name), length)
-            if fit.is_lone and name == "displacement":
-                peak = peak.where(np.isinf(peak.values), Worst.undefined(1))
+            if name in ("displacement", "relative") and self.is_absorbed(size):
+                peak = peak.where(np.isinf(peak.values), Worst.undefined(len(places)))
             found.values[places], found.rows[places] = peak.values, peak.rows
         return found
+
+    def is_absorbed(self, size: int) -> bool:
+        """Whether so few stations have a gradient that the initial point can cancel all their
+        displacements, whose zeros then say nothing. It always can for one station, and for as many
+        as it has coordinates where a blunder shifts all stations one way, as in GNSS.
+        """
+        count = len(self.fits[size].stations)
+        if not 0 < count <= size:
+            return False
+        moved, shifted = (self.checked.of[k].squares.max() for k in ((size, "displacement"), SHIFT))
+        return bool(moved <= _ABSORBED**2 * shifted)
 
     def own(self, name: str) -> Worst:
         """A measure in each station's own dimension."""

@@ -51,10 +51,11 @@ def station_table(study: Study, names: Texts, places: Places) -> Table:
     present = {name for _, name in study.checked.of} | {column.name for column in MEASURES[:4]}
     found = {c.name: study.own(c.name) for c in MEASURES if c.name in present}
     found.update(usage=study.usage, shift=study.shift)
+    failed = np.isin(status, ("weak", "uncontrolled"))
     data: dict[str, Array] = {
         "id": stations.id,
         "status": status,
-        "robust": np.select([status == "robust", np.isin(status, NOT_ROBUST)], [1.0, 0.0], np.nan),
+        "robust": np.select([status == "robust", failed], [1.0, 0.0], np.nan),
         "dimension": np.where(size > 0, size, np.nan),
         "threshold": study.own_threshold,
         "obstacle": obstacles(study),
@@ -162,7 +163,10 @@ def _signed_columns(study: Study, shifts: Floats) -> dict[str, Floats]:
     columns: dict[str, Floats] = {}
     for size, fit in study.fits.items():
         prefixes = {size: "", 3: _PREFIX} if size == 2 and 3 in study.fits else {size: ""}
-        for name, values in signed(fit, fit.gradients(shifts)).items():
+        found = signed(fit, fit.gradients(shifts))
+        if study.is_absorbed(size):
+            found["displacement"][:] = np.nan
+        for name, values in found.items():
             for own, prefix in prefixes.items():
                 column = columns.setdefault(prefix + name, np.full(shifts[:, 0].shape, np.nan))
                 mine = study.dimension[fit.stations] == own

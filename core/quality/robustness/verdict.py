@@ -118,10 +118,12 @@ def _remedy(advice: Table) -> Iterator[Finding]:
     if not len(advice):
         return
     yield Finding(tr("Repeat first: {names}.", names=listing(advice["observation"], _NAMED)))
-    new = advice.take(np.flatnonzero(advice["add_to"] != "")[:_NAMED])
-    lines = dict.fromkeys(f"{at} → {to}" for at, to in zip(new["add_from"], new["add_to"]))
+    lines: dict[frozenset[str], str] = {}
+    for at, to in zip(advice["add_from"], advice["add_to"]):
+        if to and len(lines) < _NAMED:
+            lines.setdefault(frozenset((at, to)), f"{at} → {to}")
     if lines:
-        yield Finding(tr("Or observe these new lines: {names}.", names=listing(lines)))
+        yield Finding(tr("Or observe these new lines: {names}.", names=listing(lines.values())))
 
 
 def _unchecked(study: Study, names: Texts) -> Iterator[str]:
@@ -160,10 +162,10 @@ def _undefined(study: Study) -> Iterator[str]:
                     names=listing(ids[chosen]),
                     reason=reason,
                 )
-    for fit in (fit for fit in study.fits.values() if fit.is_lone):
+    for fit in (fit for fit in study.fits.values() if study.is_absorbed(fit.dimension)):
         yield tr(
-            "Only {name} has a {size}D gradient, which is too little for a displacement.",
-            name=ids[fit.stations[0]],
+            "A {size}D gradient exists only at {names}, which is too little for a displacement.",
+            names=listing(ids[np.sort(fit.stations)]),
             size=fit.dimension,
         )
     if study.in_plan.any():

@@ -56,12 +56,24 @@ def test_the_published_steps_and_weights(trabzon):
     result = run(trabzon, c2=50)
     steps = json.loads(json_report(result))["steps"]
     assert [(step["entered"], step["removed"]) for step in steps] == [(55, 31), (24, 2), (22, 4)]
-    assert [step["dtd"] for step in steps] == pytest.approx([1.11, 1.14, 1.19], abs=0.01)
+    assert [step["dtd"] for step in steps] == pytest.approx([1.11, 1.14, 1.20], abs=0.005)
     assert [step["eigenvalue"] for step in steps] == pytest.approx([1.05, 1.05, 1.07], abs=0.005)
     assert weights_of(result) == pytest.approx(PUBLISHED, abs=1e-4)
     assert result.figure("scale") == pytest.approx(0.614, abs=5e-4)
     assert result.figure("eigenvalue_scaled") == pytest.approx(1.74, abs=0.005)
     assert html_report(result).count("<img") >= 5
+
+
+def test_the_last_misfit_is_that_of_the_published_weights(trabzon):
+    """The paper prints 1.19 for what its own weights make 1.197."""
+    points, ids = trabzon.stations.coordinates, trabzon.stations.id
+    centring = np.eye(11) - 1 / 11
+    criterion = -centring @ np.linalg.norm(points[:, None] - points, axis=2) @ centring / 1000
+    ends = np.array([line.split("-") for line in PUBLISHED])
+    rows = 1.0 * (ends[:, [1]] == ids) - (ends[:, [0]] == ids)
+    normal = rows.T * list(PUBLISHED.values()) @ rows / 0.61425
+    misfit = 3 * ((normal - np.linalg.pinv(criterion, 1e-10)) ** 2).sum()
+    assert run(trabzon, c2=50).figure("dtd") == pytest.approx(misfit, abs=1e-5)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:5257"])

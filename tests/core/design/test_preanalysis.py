@@ -93,6 +93,21 @@ def test_advice_agrees_with_analysing_again(kinds, fixed):
     assert losses["loss"][-1] == pytest.approx(100 * (after / before - 1))
 
 
+def test_advice_leaves_out_a_forbidden_line_from_both_ends():
+    plan = triangulated_plan(PLANE)
+    every = design(plan)["gains"]
+    best = every["from"][0], every["to"][0]
+    rest = design(plan, DesignOptions(forbid=("-".join(best),)))["gains"]
+    left_out = set(zip(every["from"], every["to"])) - set(zip(rest["from"], rest["to"]))
+    assert left_out == {best, best[::-1]}
+
+
+def test_held_stations_have_no_ellipse_and_no_relative_precision():
+    plan = triangulated_plan(GNSS)
+    plan = plan.with_stations(fixed=np.tile([True, True, False], (9, 1)))
+    assert not {"max_ellipse", "max_relative"} & set(design(plan, QUIET)["targets"]["target"])
+
+
 def test_the_only_line_to_a_station_is_essential_but_a_lone_direction_is_not():
     assert design(pair("Total station"))["losses"]["essential"].tolist() == [False, True]
 

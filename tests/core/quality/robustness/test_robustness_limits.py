@@ -37,7 +37,7 @@ def test_a_flat_network_is_judged_in_plan_alone():
     assert np.isnan(stations["dilatation"]).all()
     assert (stations["horizontal_dilatation"] < 1e-4).all()
     assert set(stations["status"]) <= {"held", "robust_in_plan", "weak_in_plan"}
-    assert True not in stations.values("robust")
+    assert set(stations.values("robust")) == {None}
     assert "nearly in a plane" in said(result)
     assert len(list(figures(result))) == 5
 
@@ -186,3 +186,23 @@ def test_the_only_station_with_a_gradient_is_not_robust_by_default():
     assert stations["dilatation"][0] > 0
     assert (stations["status"][0], stations.values("displacement")[0]) == ("undefined", None)
     assert "too little for a displacement" in said(result)
+
+
+def test_three_gradients_of_rank_one_are_too_few_for_a_displacement_in_space():
+    """Each blunder shifts all stations one way, so three equations fix the initial point."""
+    east, north = [0, 840, 760, -80, 380, 1350], [0, 110, 1220, 1050, 560, 670]
+    points = np.c_[east, north, [10, 20, 140, 15, 90, 70.0]]
+    edges = [[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4], [1, 5], [2, 5]]
+    result = analysed(plan(points, (edges, GNSS)), effects_of=("1",))
+    stations = result["stations"]
+    assert np.isfinite(stations["dilatation"]).tolist() == [True, False] * 3
+    assert np.isnan([*stations["displacement"], *result["effects"]["displacement"]]).all()
+    assert "robust" not in stations["status"]
+    assert 3 not in result["sides"]["dimension"]
+    assert "only at P0, P2, P4" in said(result)
+
+
+def test_a_network_of_directions_is_not_advised_a_lone_distance():
+    points, edges = grid(9)
+    advice = analysed(plan(points, (edges, (Kind.DIRECTION,)), fixed=()))["advice"]
+    assert set(advice["add_type"]) == {"direction"}

@@ -63,7 +63,7 @@ def test_spatial_4_through_the_command(reference, capsys):
     assert effects[1]["dilatation"] == pytest.approx(13.15e-6, abs=1e-8)
     assert two["dilatation"] == pytest.approx(85.58e-6, abs=1e-8)
     assert two["dilatation_by"] == "zenith angle 2 → N3 (#22)"
-    assert [one[name] for name in MAIN] == [None] * 4
+    assert [one[name] for name in (*MAIN, "robust")] == [None] * 5
     assert (one["obstacle"], one["horizontal_dilatation"] > 0) == ("few_neighbours", True)
     assert "3D gradient is undefined at these stations: 1, N3" in document["warnings"][0]
     mdb = np.array([row["mdb"] for row in document["observations"]])
