@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -21,6 +22,7 @@ from .normals import Normals, Structure
 SETTLED = 1e-6
 """Metres: the iteration ends with a step this small."""
 _HALVINGS = 8
+_SHRINKING = 100
 _ROBUST_ROUNDS = 20
 _TOLERATED = 5
 """Sigmas of misfit at which a robust weight has halved, at the least."""
@@ -119,20 +121,20 @@ def estimate(model: Model, progress: Progress = silent, after: Solution | None =
         normals = _resumed(model, point, after, part(progress, 0, 0.3))
     if model.planned:
         return Solution(model, point, normals, 0)
-    first = point
+    first, last = point, 0.0
     for iteration in range(1, model.options.iterations + 1):
         now = part(progress, 1 - 0.7**iteration, 1 - 0.7 ** (iteration + 1))
         now(0, tr("Iteration {number}", number=iteration))
-        if normals.is_stale(model, point.design):
+        step = _step(model, normals, point)
+        # An old factor will do for a step on the way, while the steps shrink fast.
+        on_the_way = not step.settled and step.size < last / _SHRINKING
+        if not on_the_way and normals.is_stale(model, point.design):
             normals = Normals.of(model, point, normals.structure, normals.datum.defect, now)
-        step, gain = _step(model, normals, point)
-        size = np.abs(step[: model.coordinate_count]).max(initial=0)
-        square = model.weights.square(point.residuals)
-        # Rounding keeps a long chain trembling; what no longer lowers vᵀPv has settled too.
-        if size < SETTLED or (size < 1e-3 and gain < 1e-8 + 1e-12 * square):
-            return Solution(model, _last_step(model, point, step), normals, iteration)
-        point = _damped(model, point, step, square)
-    raise _no_convergence(model, first, step)
+            step = _step(model, normals, point)
+        if step.settled:
+            return Solution(model, _last_step(model, point, step.change), normals, iteration)
+        point, last = _damped(model, point, step), step.size
+    raise _no_convergence(model, first, step.change)
 
 
 def robust_point(model: Model, progress: Progress = silent) -> Linearised:
@@ -147,9 +149,9 @@ def robust_point(model: Model, progress: Progress = silent) -> Linearised:
             normals = Normals.of(gentle, point, structure, None, progress)
         except WeakStationError:
             break
-        step, gain = _step(gentle, normals, point)
-        point = _damped(gentle, point, step, gentle.weights.square(point.residuals))
-        if gain < scale**2:
+        step = _step(gentle, normals, point)
+        point = _damped(gentle, point, step)
+        if step.gain < scale**2:
             break
     return point
 
@@ -161,12 +163,27 @@ def _resumed(model: Model, point: Linearised, after: Solution, progress: Progres
     return Normals.of(model, point, normals.structure, normals.datum.defect, progress)
 
 
-def _step(model: Model, normals: Normals, point: Linearised) -> tuple[Floats, float]:
-    """The corrections to the unknowns, and by how much they lower vᵀPv."""
-    root = model.weights.root
-    loads = -(point.design.T @ (root.T @ (root @ point.residuals)))
-    step = normals.factor.solve(loads)
-    return step + datum_shift(model, normals.datum, point, step), float(loads @ step)
+class _Step(NamedTuple):
+    """Corrections to the unknowns, the largest of a coordinate, and vᵀPv before and saved."""
+
+    change: Floats
+    size: float
+    square: float
+    gain: float
+
+    @property
+    def settled(self) -> bool:
+        """Rounding keeps a long chain trembling; what no longer lowers vᵀPv has settled too."""
+        return self.size < SETTLED or (self.size < 1e-3 and self.gain < 1e-8 + 1e-12 * self.square)
+
+
+def _step(model: Model, normals: Normals, point: Linearised) -> _Step:
+    whitened = model.weights.root @ point.residuals
+    loads = -(point.design.T @ (model.weights.root.T @ whitened))
+    anchored = normals.factor.solve(loads)
+    change = anchored + datum_shift(model, normals.datum, point, anchored)
+    size = np.abs(change[: model.coordinate_count]).max(initial=0)
+    return _Step(change, size, float(whitened @ whitened), float(loads @ anchored))
 
 
 def stepped(model: Model, point: Linearised, step: Floats) -> tuple[Floats, Floats]:
@@ -185,13 +202,13 @@ def _last_step(model: Model, point: Linearised, step: Floats) -> Linearised:
     )
 
 
-def _damped(model: Model, point: Linearised, step: Floats, square: float) -> Linearised:
+def _damped(model: Model, point: Linearised, step: _Step) -> Linearised:
     """Take the step, or as much of it as does not make the fit much worse."""
-    whole = trial = linearise(model, *stepped(model, point, step))
+    whole = trial = linearise(model, *stepped(model, point, step.change))
     for halvings in range(1, _HALVINGS):
-        if model.weights.square(trial.residuals) <= 2 * square + 1:
+        if model.weights.square(trial.residuals) <= 2 * step.square + 1:
             return trial
-        trial = linearise(model, *stepped(model, point, step / 2**halvings))
+        trial = linearise(model, *stepped(model, point, step.change / 2**halvings))
     return whole
 
 
