@@ -222,7 +222,9 @@ class _Job:
                 return self.finished(search, control, free.gone, ~is_control)
             control = again
         doubted = control is None or bool(control.failed.any())
-        return self.finished(search, control, free.gone, free.checked & doubted)
+        found = self.finished(search, control, free.gone, free.checked & doubted)
+        # Strained control swells s0, under which τ and t would clear what failed without it.
+        return replace(found, suspect=found.suspect | free.aside & ~found.rejected & doubted)
 
     def finished(
         self,

@@ -102,7 +102,11 @@ def _robustly(
     fit = robust_fit(start, options, kept, part(progress, 0.2, 0.7))
     fit = replace(fit, factors=fit.factors * ~plain.rejected)
     hints = np.argsort(-fit.misfit)[: (fit.misfit > critical_w(options.alpha0)).sum()]
-    cleaned = clean(network, replace(options, snoop=True), part(progress, 0.7, 1), terms, hints)
+    searched = replace(options, snoop=True)
+    cleaned = clean(network, searched, part(progress, 0.7, 0.9), terms, hints)
+    if len(hints) and cleaned.control is not None and cleaned.control.failed.any():
+        # Wrong control leaves large residuals on good observations, which mislead the search.
+        cleaned = clean(network, searched, part(progress, 0.9, 1), terms)
     if options.snoop:
         return cleaned.solution, cleaned, fit
     rest = using(start, start.model.network.observations.enabled & ~cleaned.rejected)

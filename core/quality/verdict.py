@@ -88,6 +88,8 @@ def _suspects(found: Examined) -> Iterator[Finding]:
         row=network.observations.origins.row[row],
         **_test_of(values, options, row),
     )
+    if suspect.any() and quotients[row] <= 1:
+        worst += " " + tr("It failed in the search, and other errors now hide it.")
     passed = None if len(blind) and not suspect.any() else not suspect.any()
     yield Finding(f"{_flagged(found, suspect)} {worst}", passed)
     if _observations(found, suspect) > 1 and not (options.snoop or options.robust):

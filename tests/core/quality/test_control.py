@@ -86,3 +86,10 @@ def test_parts_that_only_control_joins_are_all_searched():
     lines = [(0, 1)] * 3 + [(2, 3)] * 3
     result = adjusted(spoiled(levelling(lines, fixed=(0, 2)), {1: 30, 4: -30}), snoop=True)
     assert having(result, "rejected", "suspect") == [1, 4]
+
+
+@pytest.mark.parametrize("robust", ["l1", "tukey"])
+def test_wrong_control_does_not_mislead_a_search_through_the_robust_estimate(robust):
+    network = spoiled(displaced(simulated(9, seed=121, fixed=(0, 8))[0], 8, 5), {2: 300})
+    result = adjusted(network, snoop=True, test="tau", robust=robust)
+    assert (having(result, "rejected"), having(result, "suspect")) == ([2], [])
