@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from nirengi.core.report.html_report import html_report
+from nirengi.plugin.examples import EXAMPLES, open_example
 from nirengi.plugin.output import find_layer, set_exaggeration, show_result, write_result
 from qgis.core import QgsProject
 from support.docks import dock, reread, run, use, wait  # noqa: F401
@@ -104,3 +105,18 @@ def test_the_dock_takes_up_a_result_that_was_made_elsewhere(dock):
     show_result(write_result(first, None), QgsProject.instance())
     wait(lambda: dock.page.result is not None and dock.page.result.figure("defect") == 0)
     assert "options have changed" in dock.page.panel.notice.text()
+
+
+def test_a_reopened_deformation_shows_the_epoch_that_its_map_shows(dock, tmp_path):
+    dam = next(example for example in EXAMPLES if example.name == "dam")
+    stations, table = open_example(dam, QgsProject.instance(), tmp_path)
+    dock.inputs.use(stations, [table])
+    page = dock.show_page("deform")
+    page.form.load(dam.options)
+    page.output.setFilePath(str(tmp_path / "r.gpkg"))
+    run(dock).epoch.setCurrentIndex(1)
+    page.epoch.activated.emit(1)
+    chosen = page.epoch.currentText()
+    QgsProject.instance().write(str(tmp_path / "job.qgs"))
+    QgsProject.instance().clear()
+    assert reopened(dock, tmp_path).epoch.currentText() == chosen

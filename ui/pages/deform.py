@@ -66,6 +66,7 @@ class DeformPage(Page):
         self.epoch.clear()
         self.epoch.addItems(result["epochs"]["epoch"][1:].tolist())
         self.epoch.setCurrentIndex(self.epoch.count() - 1)
+        self.epoch.setCurrentText(self._epoch_on_map())
         self.epoch.setVisible(self.epoch.count() > 1)
         self._name_table()
         self.panel.show_table("epochs" if not self.rescale.isHidden() else "displacements")
@@ -92,6 +93,13 @@ class DeformPage(Page):
         self.form.set_value("rescale", True)
         self.edited.emit()
         self.run()
+
+    def _epoch_on_map(self) -> str:
+        """A reopened project's layers keep the epoch that was chosen; a new run's have none."""
+        group = self.panel.group()
+        layers = [node.layer() for node in group.findLayers()] if group is not None else []
+        scopes = [QgsExpressionContextUtils.layerScope(x) for x in layers if x is not None]
+        return str(next(filter(None, (scope.variable(SHOWN_VARIABLE) for scope in scopes)), ""))
 
     def _show_epoch(self) -> None:
         """The last epoch needs no variable, which leaves the temporal controller in charge."""
