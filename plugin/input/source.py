@@ -102,7 +102,7 @@ class LayerSource:
         with_points = with_points and self.has_points
         marks, rows, points = [], [], []
         filled, sparse = self._split_columns()
-        for feature in self._features(with_points, progress):
+        for feature in self._features(filled, with_points, progress):
             marks.append(feature.id())
             rows.append(tuple(map(feature.__getitem__, filled)))
             if with_points:
@@ -149,8 +149,12 @@ class LayerSource:
                 columns[index][rows[feature.id()]] = plain(feature[index])
         return columns
 
-    def _features(self, with_points: bool, progress: Progress) -> Iterator[QgsFeature]:
+    def _features(
+        self, columns: list[int], with_points: bool, progress: Progress
+    ) -> Iterator[QgsFeature]:
         request = QgsFeatureRequest() if with_points else _without_geometry()
+        if len(columns) < len(self.headings):
+            request.setSubsetOfAttributes(columns)
         step = tr("Reading {name}", name=self.source.name)
         for row, feature in enumerate(self.features.getFeatures(request)):
             if row % _ROWS_A_REPORT == 0:

@@ -87,6 +87,8 @@ def _connect(path: Path) -> Database:
         db.create_function(name, 1, partial(envelope_side, side))
     # Changes stay in memory until the commit, so the map can read the file meanwhile.
     db.execute("PRAGMA cache_spill = OFF")
+    # Debian's default would overwrite, and journal, every page of the tables that a run replaces.
+    db.execute("PRAGMA secure_delete = OFF")
     return db
 
 
