@@ -136,3 +136,9 @@ def ends(observations: Observations) -> Ints:
 def touched(observations: Observations, rows: Flags, count: int) -> Flags:
     """Which of `count` stations take part in `rows`."""
     return np.bincount(ends(observations)[rows].ravel() + 1, minlength=count + 1)[1:] > 0
+
+
+def observed_axes(observations: Observations, count: int) -> Flags:
+    """For each of `count` stations, the axes that an enabled row determines."""
+    axes = determines(observations) & observations.enabled[:, None]
+    return np.stack([touched(observations, axis, count) for axis in axes.T], 1)

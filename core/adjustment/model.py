@@ -24,7 +24,7 @@ from ..network.model import LENGTHS, Kind, Network
 from ..network.progress import Progress, silent
 from .control import with_datum
 from .diagnosis import check_apart, check_connected, row_problems
-from .equations import determines, touched
+from .equations import observed_axes, touched
 from .instrument import with_sigmas
 from .options import ModelOptions
 from .parameters import Parameters, Terms, parameters_of
@@ -167,9 +167,7 @@ def _on_grid(network: Network, options: ModelOptions) -> ModelOptions:
 
 
 def _active(network: Network, lines: Lines | None) -> Flags:
-    rows, count = network.observations, len(network.stations)
-    axes = determines(rows) & rows.enabled[:, None]
-    active = np.stack([touched(rows, axis, count) for axis in axes.T], 1)
+    active = observed_axes(network.observations, len(network.stations))
     return active & np.array([lines is None, lines is None, True])
 
 

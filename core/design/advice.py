@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..adjustment.equations import determines, touched
+from ..adjustment.equations import observed_axes
 from ..adjustment.equipment import Instrument
 from ..adjustment.estimator import Solution
 from ..adjustment.weights import gather
@@ -62,9 +62,8 @@ def gains(
 
 def near_lines(network: Network, instrument: Instrument) -> Ints:
     """The lines that advice chooses from, so that a caller can forbid the blocked ones."""
-    rows, count = network.observations, len(network.stations)
-    axes = (determines(rows) & rows.enabled[:, None]).T[list(instrument.survey.axes)]
-    observed = np.all([touched(rows, axis, count) for axis in axes], 0)
+    axes = observed_axes(network.observations, len(network.stations))
+    observed = np.all(axes[:, instrument.survey.axes], 1)
     return lines.nearest(np.where(observed[:, None], flat_points(network), np.nan), _NEIGHBOURS)
 
 

@@ -11,7 +11,7 @@ from ..adjustment.instrument import repetitions
 from ..network.arrays import Floats, Ints, Texts, number_groups
 from ..network.model import KIND_LABELS, Kind, Network
 from ..network.tables import Places, Table
-from .lines import lengths
+from .lines import lengths, places_among_equals
 from .plans import flat_points, minutes_along
 from .results import FIELD_LIST
 
@@ -21,8 +21,10 @@ def field_list(network: Network, instruments: Mapping[str, Instrument], places: 
     rows, points = network.observations, flat_points(network)
     counts = repetitions(network, rows.enabled)
     used = np.flatnonzero(rows.enabled & ~rows.of_kind(Kind.CONTROL))
-    keys = (rows.at, rows.to, rows.back, rows.set, rows.group, rows.epoch, counts)
-    sight = number_groups(*(key[used] for key in keys), _turn(network, used))
+    keys = (rows.at, rows.to, rows.back, rows.set, rows.group, rows.epoch)
+    along = number_groups(*(key[used] for key in keys))
+    turn = places_among_equals(number_groups(along, rows.kind[used], rows.component[used]))
+    sight = number_groups(along, counts[used], turn)
     first = used[np.unique(sight, return_index=True)[1]]
     kinds = np.zeros(len(first), int)
     np.bitwise_or.at(kinds, sight, 1 << rows.kind[used])
@@ -53,25 +55,6 @@ def hours(table: Table, instruments: Mapping[str, Instrument]) -> float:
         occupied = np.unique([table[end][table["instrument"] == name] for end in ends])
         minutes += instrument.setup * len(occupied)
     return float(minutes / 60)
-
-
-def _turn(network: Network, used: Ints) -> Ints:
-    """0 for the first row of its type along a sight, 1 for the second: each is measured."""
-    rows = network.observations
-    keys = (
-        rows.at,
-        rows.to,
-        rows.back,
-        rows.set,
-        rows.group,
-        rows.epoch,
-        rows.kind,
-        rows.component,
-    )
-    alike = number_groups(*(key[used] for key in keys))
-    order, turn = np.argsort(alike, kind="stable"), np.empty(len(used), int)
-    turn[order] = np.arange(len(used)) - np.searchsorted(alike[order], alike[order])
-    return turn
 
 
 def _in_words(kinds: Ints) -> Texts:

@@ -104,13 +104,21 @@ def shortest(points: Floats, pairs: Ints, most: int) -> Flags:
     """
     if len(pairs) <= most:
         return np.ones(len(pairs), bool)
-    ends = pairs.ravel()
-    order = np.lexsort((np.repeat(lengths(points, pairs), 2), ends))
-    rank = np.empty(len(ends), int)
-    rank[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
+    rank = places_among_equals(pairs.ravel(), np.repeat(lengths(points, pairs), 2))
     ties = among(pairs, triangulated(points)) | spanning(points, pairs, np.zeros(len(pairs), bool))
     rank = np.where(ties, -1, rank.reshape(-1, 2).min(1))
     return np.asarray(rank < max(np.partition(rank, most)[most], 0))
+
+
+def places_among_equals(keys: Ints, *by: Floats) -> Ints:
+    """0 for the first item of each key, 1 for the second: in their own order, or `by` a value.
+
+    >>> places_among_equals(np.array([7, 2, 7, 7])).tolist()
+    [0, 0, 1, 2]
+    """
+    order, places = np.lexsort((*by, keys)), np.empty(len(keys), int)
+    places[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return places
 
 
 def spanning(points: Floats, pairs: Ints, chosen: Flags) -> Flags:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment.diagnosis import LooseError
-from ..adjustment.equations import determines, touched
+from ..adjustment.equations import observed_axes
 from ..adjustment.estimator import Solution
 from ..adjustment.linear import linearise
 from ..adjustment.model import build_model
@@ -32,9 +32,8 @@ def solve_plan(network: Network, options: ModelOptions, progress: Progress = sil
 
 def loose_stations(network: Network, solution: Solution) -> Flags:
     """The stations that `solution` leaves out, wholly or in a coordinate that the plan observes."""
-    rows, active = network.observations, solution.model.active
-    axes = determines(rows) & rows.enabled[:, None]
-    wanted = np.stack([touched(rows, axis, len(active)) for axis in axes.T], 1)
+    active = solution.model.active
+    wanted = observed_axes(network.observations, len(active))
     wanted[:, :2] &= solution.model.lines is None
     fixed = network.stations.fixed
     return np.asarray((wanted & ~active & ~fixed).any(1) | ~(active | fixed).any(1))
