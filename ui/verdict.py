@@ -41,7 +41,11 @@ class VerdictView(QTextBrowser):
     ) -> None:
         self._refusal = refusal
         lines = [_line(_MARKS[finding.passed], _text(finding.text)) for finding in findings]
-        lines += [_line("warning", _text(warning)) for warning in warnings]
+        # Closing remarks must not push the warnings out of view.
+        failed = any(finding.passed is False for finding in findings)
+        judged = [k + 1 for k, finding in enumerate(findings) if finding.passed is not None]
+        place = judged[-1] if failed else len(lines)
+        lines[place:place] = [_line("warning", _text(warning)) for warning in warnings]
         if refusal is not None:
             kept = f"<hr>{_text(tr('The earlier result is kept:'))}" if lines else ""
             lines.insert(0, _line("failed", _refusal(refusal) + kept))

@@ -49,7 +49,7 @@ class Sensitivity:
         """The f whose variance fᵀQf in the plan's own solution sets this station's figure."""
         model, (variance, way) = self.solution.model, self._weakest
         if self.held is None:
-            shifts = np.zeros(model.column.shape)
+            shifts: Floats = np.zeros(model.column.shape)
             shifts[station] = variance[station] * way[station]
         else:
             push = np.zeros(self.held.model.size + 1)

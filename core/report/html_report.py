@@ -31,7 +31,8 @@ def html_report(result: Result) -> str:
     """Long tables are cut to their worst rows, so the size is bounded whatever the network's."""
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     parts = [
-        '<!DOCTYPE html>\n<html>\n<head>\n<meta charset="utf-8">',
+        '<!DOCTYPE html>\n<html lang="{}">'.format(tr("en##the code of this language")),
+        '<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"{_tag('title', result.title)}\n<style>\n{style}</style>\n</head>\n<body>",

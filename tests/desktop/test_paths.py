@@ -15,7 +15,7 @@ SURVEY, DAM = (
 )
 WORDS = {
     "en_US": {"adjust": "rejected", "map": "Deformation map", "plan": "ellipse", "faces": "faces"},
-    "tr": {"adjust": "uyuşumsuz", "map": "Deformasyon haritası", "plan": "elips", "faces": "durum"},
+    "tr": {"adjust": "ayıklandı", "map": "Deformasyon haritası", "plan": "elips", "faces": "durum"},
 }
 
 

@@ -6,7 +6,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QMetaObject, Qt
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog
 
-PLACES = [(-9, -8), (1, -11), (10, -6), (9, 6), (0, 11), (-10, 4), (0, 0)]
+PLACES = [(-9, -8), (1, -11), (10, -6), (9, 6), (0, 11), (-10, 4), (-3, 4)]
 """Hundreds of metres from the middle of the map."""
 
 
@@ -91,6 +91,7 @@ def deformation(qgis, shoot):
     page.plots.close()
     qgis.click(page.panel.print_button)
     dialog = QApplication.activeModalWidget()
+    dialog.form.set_value("project", "Earth dam (simulated)")
     shoot("deformation-print", dialog)
     qgis.answer_file(qgis.folder / "map")
     qgis.click(dialog.buttons["pdf"])
