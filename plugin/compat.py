@@ -69,6 +69,20 @@ def set_legend_format(legend: Any, part: Any, text: QgsTextFormat) -> None:
     legend.setStyle(part, style)
 
 
+def set_legend_line_spacing(legend: Any, millimetres: float) -> None:
+    """From QGIS 3.30 on the spacing belongs to the text format, whose default is as close."""
+    if Qgis.QGIS_VERSION_INT < 33000:
+        legend.setLineSpacing(millimetres)
+
+
+def set_group_box(container: Any) -> None:
+    """A form's container has a type from QGIS 3.32 on, and a flag before."""
+    if hasattr(container, "setType"):
+        container.setType(Qgis.AttributeEditorContainerType.GroupBox)
+    else:
+        container.setIsGroupBox(True)
+
+
 def icon_path(name: str) -> str:
     return str(RESOURCES / "icons" / f"{name}.svg")
 

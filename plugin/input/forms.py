@@ -21,6 +21,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.formats.export import ENABLED_PARTS
 from ...core.network.language import tr
 from ...core.network.model import KIND_LABELS, KIND_NAMES, Kind
+from ..compat import set_group_box
 from ..maps import palette, styles
 from ..output.geopackage import Schema
 from ..output.styling import blank_layer, name_features
@@ -123,7 +124,7 @@ def _arrange_form(layer: QgsVectorLayer, names: Sequence[str]) -> None:
     sections = [("", first), *_ONLY_FOR.items(), ("", [n for n in names if n not in placed])]
     for condition, group in sections:
         box = QgsAttributeEditorContainer("", config.invisibleRootContainer())
-        box.setIsGroupBox(True)
+        set_group_box(box)
         box.setShowLabel(False)
         box.setVisibilityExpression(
             QgsOptionalExpression(QgsExpression(condition), bool(condition))

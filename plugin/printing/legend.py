@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSizeF, Qt
 
-from ..compat import set_legend_format
+from ..compat import set_legend_format, set_legend_line_spacing
 from .paper import Box, Paper
 from .subject import Subject
 from .text import Type, literal
@@ -53,7 +53,7 @@ def _dress(legend: QgsLayoutItemLegend, type: Type) -> None:
     legend.setBackgroundEnabled(False)
     legend.setBoxSpace(0.5)
     legend.setColumnSpace(_SPACE)
-    legend.setLineSpacing(0.4)
+    set_legend_line_spacing(legend, 0.4)
     legend.setSymbolWidth(_SYMBOL.width())
     legend.setSymbolHeight(_SYMBOL.height())
     legend.setSymbolAlignment(Qt.AlignmentFlag.AlignLeft)
