@@ -141,8 +141,8 @@ def _similar(forms: Sequence[Changes], present: Flags, covered: Flags) -> Iterat
     if len(stations) <= 10:
         bases = [list(base) for base in combinations(stations, size)]
     else:
-        random = np.random.default_rng(0)
-        bases = [list(random.choice(stations, size, replace=False)) for _ in range(_MOST_SEEDS)]
+        draws = np.random.default_rng(0)
+        bases = [list(draws.choice(stations, size, replace=False)) for _ in range(_MOST_SEEDS)]
     for base in bases:
         if len(stations) <= 10 or not covered[base].all():
             held = np.isin(np.arange(len(present)), base)

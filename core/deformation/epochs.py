@@ -142,7 +142,7 @@ def _unchecked(cleaned: Cleaned) -> tuple[str, ...]:
     rows = np.flatnonzero(network.observations.enabled & ~cleaned.values.controlled)
     text = tr(
         "Nothing checks {rows}. A blunder there would look like a movement, or hide one.",
-        rows=listing(map(network.describe, rows)),
+        rows=listing(map(network.describe, rows.tolist())),
     )
     return (text,) if len(rows) and cleaned.solution.dof else ()
 

@@ -125,7 +125,7 @@ def _rest(
     survey: Survey, comparisons: Sequence[Comparison], displacements: Table, unsure: bool
 ) -> Iterator[Finding]:
     """No station is called moved. The network as a whole may still have changed."""
-    whole = tested([each.changes for each in comparisons], survey.seen.any(0)).test
+    whole = tested([each.changes for each in comparisons], np.asarray(survey.seen.any(0))).test
     if whole.rank and not whole.passed:
         text = tr(
             "The network has changed from {first} to {second} (T = {value:.2f} against "

@@ -30,6 +30,8 @@ from .database import Database, has_table, insert, insert_row, reading, select, 
 
 STYLES, STYLE_NAME = "layer_styles", "Nirengi"
 UNDEFINED_CARTESIAN = -1
+UNDEFINED = (UNDEFINED_CARTESIAN, 0, 99999)
+"""The ids that stand for no CRS. The last is GDAL's own, from 3.9 on."""
 WKB_TYPES = {
     0: QgsWkbTypes.Type.NoGeometry,
     geometry.POINT: QgsWkbTypes.Type.Point,
@@ -92,7 +94,7 @@ def register(db: Database, table: str) -> None:
 def adopt_crs(db: Database, source: Database) -> int:
     """The id that the template's CRS has in `db`, where it is added if need be."""
     used = source.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
-    if used is None or used[0] in (UNDEFINED_CARTESIAN, 0):
+    if used is None or used[0] in UNDEFINED:
         return UNDEFINED_CARTESIAN
     row = select(source, _SRS, "srs_id", used[0])[0]
     for known in select(db, _SRS, "organization_coordsys_id", row["organization_coordsys_id"]):

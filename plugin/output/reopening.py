@@ -9,7 +9,7 @@ from ...core.network.language import tr
 from ...core.network.tables import Result
 from .archive import DAMAGE, read_archive
 from .database import has_table, reading, select
-from .geopackage import STYLE_NAME, STYLES
+from .geopackage import STYLE_NAME, STYLES, UNDEFINED
 from .record import TABLE, Written, required_record, stored_record
 
 
@@ -42,7 +42,7 @@ def reopen(path: Path, analysis: str = "") -> Written:
             for layer in record.layers
             for row in select(db, "gpkg_geometry_columns", "table_name", layer.table)
             for system in select(db, "gpkg_spatial_ref_sys", "srs_id", row["srs_id"])
-            if row["srs_id"] > 0
+            if row["srs_id"] not in UNDEFINED
         ]
     styles = {layer.name: ours.get(layer.table, "") for layer in record.layers}
     return Written(path, False, record, next(iter(systems), ""), styles)
