@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,7 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 if it computed, even where a test fails, and 2 if not."""
     _speak_utf8()
+    _collect_seldom()
     first, rest = _first_parser().parse_known_args(arguments)
     if first.language:
         use_language(first.language)
@@ -58,6 +61,12 @@ def _speak_utf8() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _collect_seldom() -> None:
+    """Searches for garbage, while modules load and at exit, cost a tenth of a small run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _drop_output() -> None:

@@ -26,7 +26,7 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """A column of the input contract. Of several headings, the earlier alias wins."""
 

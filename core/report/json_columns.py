@@ -20,7 +20,9 @@ DIGITS = 15
 _ROWS_AT_ONCE = 8192
 _NUMBER_WIDTH = len("-.e-308") + DIGITS
 _TINY = 1e-290
-_TRIPLES = np.array([b"%03d" % number for number in range(1000)])
+_PLAIN = [b"%03d" % number for number in range(1000)]
+_TRIPLES = np.array(_PLAIN + [triple.rstrip(b"0") for triple in _PLAIN])
+"""Three digits as they stand inside a number and, 1000 places on, as they stand at its end."""
 
 
 def table_chunks(table: Table, keys: Sequence[str]) -> Iterator[str]:
@@ -53,9 +55,12 @@ _FLAGS = _codes("false", "true", "null")
 
 
 def _cells(values: Array, quantity: Quantity) -> Array:
+    """A row for each value, or a single row where they are all the same."""
     if quantity is Quantity.TEXT:
         return _texts(np.ascontiguousarray(values, str))
     numbers = np.asarray(values, float)
+    if (numbers == numbers[0]).all() or np.isnan(numbers).all():
+        numbers = numbers[:1]
     if quantity is Quantity.FLAG:
         return _FLAGS[np.where(np.isfinite(numbers), numbers != 0, 2)]
     return _numbers(numbers, whole=quantity is Quantity.COUNT)
@@ -82,15 +87,28 @@ def _numbers(values: Floats, whole: bool) -> Array:
     size = np.abs(np.where(missing, 0, values))
     size[size < _TINY] = 0
     mantissa, exponent = _decimal(size)
-    triples = mantissa[:, None] // 1000 ** np.arange(DIGITS // 3, dtype=np.int64)[::-1] % 1000
-    digits = _TRIPLES[triples].view(np.uint8).reshape(-1, DIGITS)
+    digits = _digits(mantissa)
     cells = np.zeros((len(values), _NUMBER_WIDTH), np.uint8)
     cells[(values < 0) & (size > 0), 0] = ord("-")
-    for power in np.unique(exponent).tolist():
+    width, lowest = len("null"), exponent.min()
+    for power in (np.flatnonzero(np.bincount(exponent - lowest)) + lowest).tolist():
         rows = np.flatnonzero(exponent == power)
-        written = _written(digits[rows], power, whole)
+        written = _written(digits.take(rows, 0), power, whole)
         cells[rows, 1 : 1 + written.shape[1]] = written
-    return _with_nulls(cells, missing)
+        width = max(width, 1 + written.shape[1])
+    return _with_nulls(cells[:, :width], missing)
+
+
+def _digits(mantissa: Ints) -> Array:
+    """The codes of the digits, with padding in place of the zeros at the end."""
+    triples = np.empty((len(mantissa), DIGITS // 3), int)
+    at_end = np.ones(len(mantissa), bool)
+    for place in reversed(range(DIGITS // 3)):
+        higher = mantissa // 1000
+        triple, mantissa = mantissa - 1000 * higher, higher
+        triples[:, place] = triple + 1000 * at_end
+        at_end &= triple == 0
+    return _TRIPLES.take(triples).view(np.uint8).reshape(-1, DIGITS)
 
 
 def _decimal(size: Floats) -> tuple[Ints, Ints]:
@@ -108,18 +126,14 @@ def _decimal(size: Floats) -> tuple[Ints, Ints]:
 def _written(digits: Array, power: int, whole: bool) -> Array:
     """Numbers that share a power of ten, as Python would write them."""
     if 0 <= power < DIGITS - 1:
-        head, point, tail, end = digits[:, : power + 1], ".", digits[:, power + 1 :], ""
-        if whole:
-            return head
+        before, point, end = power + 1, ".", ""
     elif -5 < power < 0:
-        head, point, tail, end = digits[:, :0], "0." + "0" * (-1 - power), digits, ""
+        before, point, end = 0, "0." + "0" * (-1 - power), ""
     else:
-        head, point, tail, end = digits[:, :1], ".", digits[:, 1:], f"e{power}"
+        before, point, end = 1, ".", f"e{power}"
+    # Zeros stay up to the first place after the point.
+    digits[:, : before + 1] |= ord("0")
+    if whole and 0 <= power < DIGITS - 1:
+        return digits[:, :before]
     between, after = (np.repeat(_codes(text), len(digits), axis=0) for text in (point, end))
-    return np.hstack([head, between, _without_trailing_zeros(tail), after])
-
-
-def _without_trailing_zeros(digits: Array) -> Array:
-    kept = np.logical_or.accumulate(digits[:, ::-1] != ord("0"), axis=1)[:, ::-1]
-    kept[:, 0] = True
-    return np.asarray(digits * kept)
+    return np.hstack([digits[:, :before], between, digits[:, before:], after])

@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,15 @@ REF "Simulated" ELLIPSOID GRS80 NONE
 GEO "Geographic" REF_FRAME REF GEODETIC
 """
 
+# A child's peak memory starts at its parent's, so a small, fresh process is the parent.
+STOPWATCH = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+process = subprocess.Popen(sys.argv[1:], stdout=open("out", "w"))
+usage = os.wait4(process.pid, 0)[2]
+print(time.perf_counter() - began, usage.ru_maxrss)
+"""
+
 
 class Run(NamedTuple):
     """`answer` holds `dof` and `vtpv`, which depends on every adjusted coordinate."""
@@ -33,18 +41,15 @@ class Run(NamedTuple):
 def timed(command, folder, repeats, **environment):
     """The least wall time of some runs, and the peak memory. The output goes to `folder`/out."""
     times = []
-    while len(times) < repeats and sum(times) < 20:
-        with (folder / "out").open("w") as out:
-            began = time.perf_counter()
-            process = subprocess.Popen(
-                [str(part) for part in command],
-                cwd=folder,
-                stdout=out,
-                env=os.environ | environment,
-            )
-            _, _, usage = os.wait4(process.pid, 0)
-            times.append(time.perf_counter() - began)
-    return min(times), usage.ru_maxrss / 1024
+    while len(times) < repeats and sum(times) < 30:
+        printed = subprocess.check_output(
+            [sys.executable, "-IS", "-c", STOPWATCH, *map(str, command)],
+            cwd=folder,
+            env=os.environ | environment,
+        )
+        seconds, kilobytes = map(float, printed.split())
+        times.append(seconds)
+    return min(times), kilobytes / 1024
 
 
 def floor(script, count, folder, repeats):
