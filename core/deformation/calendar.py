@@ -14,7 +14,7 @@ from ..network.arrays import Array, Floats, Texts
 from ..network.errors import InputError, OptionError, listing
 from ..network.language import tr
 from ..network.model import Network
-from .dates import NO_DATE, dates_of, ordered, year_alone
+from .dates import NO_DATE, dates_of, decimal_years, ordered, year_alone
 
 _SECONDS_A_YEAR = 365.25 * 86400
 
@@ -56,7 +56,7 @@ def calendar_of(network: Network, chosen: Sequence[str], dates: Sequence[str]) -
             remedy=tr("Fill the observations' epoch column, or give a table for each epoch."),
         )
     calendar = Calendar(tuple(names), labels, _dates(names, dates))
-    return replace(calendar, warnings=tuple(_warnings(calendar, unsure, dates or names)))
+    return replace(calendar, warnings=tuple(_warnings(calendar, unsure, dates)))
 
 
 def _labels(network: Network) -> Texts:
@@ -99,8 +99,8 @@ def _dates(names: Sequence[str], given: Sequence[str]) -> Array:
     return dates if usable else np.full(len(names), NO_DATE)
 
 
-def _warnings(calendar: Calendar, unsure: bool, texts: Sequence[str]) -> Iterator[str]:
-    """`texts` are what the dates were read from."""
+def _warnings(calendar: Calendar, unsure: bool, given: Sequence[str]) -> Iterator[str]:
+    texts = given or calendar.names
     if calendar.dated and (calendar.dates[1:] < calendar.dates[:-1]).any():
         yield tr("The epochs are not in the order of their dates, so settlement may read as heave.")
     if unsure and not calendar.dated:
@@ -115,4 +115,10 @@ def _warnings(calendar: Calendar, unsure: bool, texts: Sequence[str]) -> Iterato
             "{names}: only the year is known, so velocities count from 1 January. Give the dates "
             "(--dates).",
             names=listing(rough),
+        )
+    if calendar.dated and not given and (fractions := decimal_years(texts)):
+        yield tr(
+            "{names}: read as years with a fraction. If they count months or surveys, velocities "
+            "are wrong: give the dates (--dates).",
+            names=listing(fractions),
         )

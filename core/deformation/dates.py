@@ -16,12 +16,19 @@ _MONTHS = (
     *("aug|august|a[gğ]u|a[gğ]ustos", "sept?|september|eyl|eyl[uü]l", "oct|october|eki|ekim"),
     *("nov|november|kas|kas[iı]m", "dec|december|ara|aral[iı]k"),
 )
-_YEAR = r"(?<!\d)(?P<y>(?:18|19|20|21)\d\d)"
-_TIME = r"(?:[T ](?P<t>\d\d:\d\d(?::\d\d)?))?(?!\d)"
+_CENTURIES = r"(?P<y>(?:18|19|20|21)\d\d)"
+_YEAR = r"(?<!\d)" + _CENTURIES
+_TIME = r"(?:[T_, ]+(?P<h>\d\d?)(?P<t>:\d\d(?::\d\d)?)(?: ?(?P<half>[ap])\.?m\b)?)?(?!\d)"
+_DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 _WORD = r"(?<![^\W\d_])(?P<word>" + "|".join(_MONTHS) + r")(?![^\W\d_])"
 _GAP = r"[-_.,/ ]*"
-_DAY_FIRST = r"(?<!\d)(?P<d>\d\d?)[-_/](?P<m>\d\d?)[-_/]" + _YEAR + _TIME
-_MONTH_FIRST = r"(?<!\d)(?P<m>\d\d?)[-_/](?P<d>\d\d?)[-_/]" + _YEAR + _TIME
+_DAY_FIRST, _MONTH_FIRST = (
+    (
+        rf"(?<!\d)(?P<{one}>\d\d?)[-_/](?P<{other}>\d\d?)[-_/]" + _YEAR + _TIME,
+        rf"(?<!\d)(?P<{one}>\d\d)(?P<{other}>\d\d)" + _CENTURIES + _TIME,
+    )
+    for one, other in ("dm", "md")
+)
 _DECIMAL_YEAR = r"^" + _YEAR + r"(?P<share>\.\d+)$"
 _DOTTED_MONTH = _YEAR + r"\.(?P<m>0[1-9]|1[0-2])$"
 _YEAR_ALONE = r"^\D*" + _YEAR + r"\D*$"
@@ -29,13 +36,14 @@ _FORMS = (
     _YEAR + r"[-_./]?(?P<m>\d\d)[-_./]?(?P<d>\d\d)" + _TIME,
     _YEAR + r"[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)" + _TIME,
     r"(?<!\d)(?P<d>\d\d?)\.(?P<m>\d\d?)\." + _YEAR + _TIME,
-    _WORD + _GAP + r"(?P<d>\d\d?)" + _GAP + _YEAR + r"(?!\d)",
-    r"(?:(?<!\w)(?P<d>\d\d?)" + _GAP + ")?" + _WORD + _GAP + _YEAR + r"(?!\d)",
+    _WORD + _GAP + _DAY + _GAP + _YEAR + _TIME,
+    r"(?:(?<![^\W_])" + _DAY + _GAP + ")?" + _WORD + _GAP + _YEAR + _TIME,
     _YEAR + _GAP + _WORD + r"(?:" + _GAP + r"(?P<d>\d\d?)(?!\d))?",
     _YEAR + r"[-_/](?P<m>\d\d)(?!\d)",
     r"^(?P<m>\d\d)[-./]" + _YEAR + "$",
 )
 _NUMBER = r"(?<![\d.])(\d+)"
+_MOST_COUNTED = 200
 
 
 def dates_of(names: Sequence[str]) -> Array:
@@ -46,15 +54,34 @@ def dates_of(names: Sequence[str]) -> Array:
     >>> [str(date)[:10] for date in dates_of(["dam 2024-05", "17.05.2024", "2024.5", "zero"])]
     ['2024-05-01', '2024-05-17', '2024-07-01', 'NaT']
     """
-    months = all(re.search(_DOTTED_MONTH, n) for n in names if re.search(_DECIMAL_YEAR, n))
-    last = (_DOTTED_MONTH if months else _DECIMAL_YEAR, _YEAR_ALONE)
+    dotted = _dotted(names)
+    if _counted(dotted):
+        return np.full(len(names), NO_DATE)
+    last = (_DECIMAL_YEAR if decimal_years(dotted) else _DOTTED_MONTH, _YEAR_ALONE)
     one, other = (
-        np.array([_date(name, (order, *_FORMS, *last)) for name in names], "M8[s]")
+        np.array([_date(name, (*order, *_FORMS, *last)) for name in names], "M8[s]")
         for order in (_DAY_FIRST, _MONTH_FIRST)
     )
     if np.isnat(one).any() != np.isnat(other).any():
         return other if np.isnat(one).any() else one
     return np.where(one == other, one, NO_DATE)
+
+
+def decimal_years(names: Sequence[str]) -> list[str]:
+    """The names that are read as a year with a fraction."""
+    dotted = _dotted(names)
+    return [] if all(re.search(_DOTTED_MONTH, name) for name in dotted) else dotted
+
+
+def _dotted(names: Sequence[str]) -> list[str]:
+    return [name for name in names if re.search(_DECIMAL_YEAR, name)]
+
+
+def _counted(dotted: Sequence[str]) -> bool:
+    """Whether they may count months, in another order than as fractions: 2024.9, 2024.10."""
+    counts = sorted(tuple(map(int, name.split("."))) + (float(name),) for name in dotted)
+    fractions = [fraction for _, _, fraction in counts]
+    return all(count <= 12 for _, count, _ in counts) and fractions != sorted(fractions)
 
 
 def year_alone(name: str) -> bool:
@@ -77,7 +104,9 @@ def ordered(names: Sequence[str]) -> tuple[list[str], bool]:
         numbers = [tuple(map(int, part[1::2])) for part in parts]
         differing = [column for column in zip(*numbers) if len(set(column)) > 1]
         if len(differing) == 1 or (differing and min(differing[0]) >= 1800):
-            return [name for _, name in sorted(zip(numbers, names))], False
+            # Such a number as 170524 is more likely a date, in who knows which order.
+            long = len(differing) == 1 and max(differing[0]) > _MOST_COUNTED
+            return [name for _, name in sorted(zip(numbers, names))], long
     return by_date, sum(len(part) > 1 for part in parts) > 1
 
 
@@ -85,13 +114,15 @@ def _date(text: str, forms: Sequence[str]) -> np.datetime64:
     match = next(filter(None, (re.search(form, text, re.IGNORECASE) for form in forms)), None)
     if match is None:
         return NO_DATE
-    parts = {"m": "1", "d": "1", "t": "00:00", "share": "0"}
+    parts = {"m": "1", "d": "1", "h": "0", "t": ":00", "share": "0"}
     parts.update({name: part for name, part in match.groupdict().items() if part})
     for number, month in enumerate(_MONTHS, 1):
         if re.fullmatch(month, parts.get("word", ""), re.IGNORECASE):
             parts["m"] = str(number)
+    if "half" in parts:
+        parts["h"] = str(int(parts["h"]) % 12 + 12 * (parts["half"] in "pP"))
     try:
-        date = np.datetime64("{y}-{m:0>2}-{d:0>2}T{t}".format(**parts), "s")
+        date = np.datetime64("{y}-{m:0>2}-{d:0>2}T{h:0>2}{t}".format(**parts), "s")
     except ValueError:
         return NO_DATE
     return date + np.timedelta64(int(float(parts["share"]) * 365.25), "D")

@@ -23,6 +23,9 @@ def calendar(names, chosen=(), dates=()):
         ("ARALIK 2023", "31 Ocak 2024"),
         ("12.2023", "20240131"),
         ("2023.12", "2024-Jan-31"),
+        ("01122023", "31012024"),
+        ("dam_01_Dec_2023", "dam_31_Jan_2024"),
+        ("December 1st, 2023", "31st January 2024"),
         ("mark 2023-12", "2024.1.31"),
     ],
 )
@@ -49,7 +52,13 @@ def test_plain_names_stay_as_they_come_unless_chosen():
 
 @pytest.mark.parametrize(
     "names",
-    [("01/02/2024", "03/01/2024"), ("autumn 2024", "spring 2024"), ("zero", "2024-05", "2019-04")],
+    [
+        ("01/02/2024", "03/01/2024"),
+        ("autumn 2024", "spring 2024"),
+        ("zero", "2024-05", "2019-04"),
+        ("031124", "170524"),
+        ("2024.9", "2024.10"),
+    ],
 )
 def test_an_order_that_the_names_leave_open_is_stated(names):
     found = calendar(names)
@@ -66,3 +75,17 @@ def test_a_year_alone_is_a_rough_date():
 
 def test_decimal_years_are_not_months():
     assert calendar(("2023.10", "2023.60")).years[1] == pytest.approx(0.5, abs=0.003)
+
+
+def test_a_fraction_that_may_count_surveys_is_questioned():
+    names = ("2024.1", "2024.2")
+    assert "years with a fraction" in calendar(names).warnings[0]
+    assert not calendar(names, dates=names).warnings
+
+
+@pytest.mark.parametrize(
+    "times", [("12:15 AM", "9:30 AM", "12:00 PM", "02:00 pm"), ("0:15", "9:30", "12:00", "14:00")]
+)
+def test_times_of_day(times):
+    found = calendar([f"17 May 2024 {time}" for time in times[::-1]])
+    assert [text[11:16] for text in found.texts()] == ["00:15", "09:30", "12:00", "14:00"]
