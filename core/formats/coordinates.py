@@ -81,7 +81,26 @@ def coordinate_epochs(tables: Sequence[RawTable], options: InputOptions) -> Netw
         parts += _epochs(table, name, options, faults)
     faults.refuse()
     network = join_epochs({str(place): part for place, part in enumerate(parts)})
-    return replace(network, warnings=tuple(dict.fromkeys(faults.warnings)))
+    warnings = (*faults.warnings, *network.warnings, *_changed_without_sigma(parts))
+    return replace(network, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _changed_without_sigma(parts: Sequence[Network]) -> list[str]:
+    """A position that is the same in all epochs only serves the map."""
+    values: dict[tuple[str, int], set[float]] = {}
+    for part in parts:
+        stations, rows = part.stations, part.observations
+        bare = np.isfinite(stations.coordinates)
+        bare[rows.at, rows.component] = False
+        for row, axis in np.argwhere(bare).tolist():
+            values.setdefault((stations.id[row], axis), set()).add(stations.coordinates[row, axis])
+    names = dict.fromkeys(name for (name, _), seen in values.items() if len(seen) > 1)
+    text = tr(
+        "{names}: coordinates that have no sigma change between the epochs, and are not compared. "
+        "Give a sigma for each axis.",
+        names=listing(names),
+    )
+    return [text] if names else []
 
 
 def table_names(tables: Sequence[RawTable]) -> list[str]:

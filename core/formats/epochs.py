@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
+from ..network.arrays import Texts
 from ..network.errors import InputError, listing
 from ..network.language import tr
 from ..network.model import Network, Observations, Stations
@@ -36,7 +37,10 @@ def join_epochs(networks: Mapping[str, Network]) -> Network:
     parts = list(networks.values())
     if len({network.crs for network in parts}) > 1:
         raise InputError(tr("The epochs are not in one CRS."), remedy=tr("Give the CRS (--crs)."))
-    stations, differing = _stations([network.stations for network in parts])
+    every = Stations.join([network.stations for network in parts])
+    stations, differing = _stations(every)
+    roles, disputed = _roles(every, stations.id)
+    stations = replace(stations, role=roles)
     rows = Observations.join([_rows(part.among(stations), name) for name, part in networks.items()])
     warnings = [warning for network in parts for warning in network.warnings]
     if differing:
@@ -46,18 +50,30 @@ def join_epochs(networks: Mapping[str, Network]) -> Network:
             names=listing(differing),
         )
         warnings.append(text)
+    if disputed:
+        text = tr(
+            "The epochs give {names} different roles. The first is used.", names=listing(disputed)
+        )
+        warnings.append(text)
     return replace(
         parts[0], stations=stations, observations=rows, warnings=tuple(dict.fromkeys(warnings))
     )
 
 
-def _stations(parts: Sequence[Stations]) -> tuple[Stations, list[str]]:
+def _stations(every: Stations) -> tuple[Stations, list[str]]:
     """Each id once, and the ids whose control differs between the parts."""
-    every = Stations.join(parts)
     _, first, place = np.unique(every.id, return_index=True, return_inverse=True)
     held = np.where(every.fixed, every.coordinates, np.inf)
     differs = ~np.isclose(held, held[first[place]], rtol=0, atol=1e-9, equal_nan=True).all(1)
     return every.take(np.sort(first)), list(dict.fromkeys(every.id[differs].tolist()))
+
+
+def _roles(every: Stations, ids: Texts) -> tuple[Texts, list[str]]:
+    """The first role that any part gives each id, and the ids to which parts give different ones."""
+    given = [(name, role) for name, role in zip(every.id.tolist(), every.role.tolist()) if role]
+    first = dict(reversed(given))
+    disputed = dict.fromkeys(name for name, role in given if role != first[name])
+    return np.array([first.get(name, "") for name in ids.tolist()], str), list(disputed)
 
 
 def _rows(network: Network, epoch: str) -> Observations:

@@ -162,3 +162,20 @@ def test_separate_tables_of_observations_are_epochs(tmp_path):
     result = deform(read_network([files[0], files[3], files[1]]))
     assert result.figure("epochs") == "2020/observations, 2023/observations"
     assert result["kinematics"]["height"][0] == pytest.approx(0.02 / 3, abs=1e-3)
+
+
+@pytest.mark.parametrize(("east", "warned"), [(200, False), (200.04, True)])
+def test_a_change_of_a_coordinate_without_a_sigma_is_not_passed_over(tmp_path, east, warned):
+    table = "id,east,north,height,sigma_height\nA,0,0,10,0.3\nB,100,0,11,0.3\nC,{},0,12,0.3"
+    network = read_network(write(tmp_path, a_csv=table.format(200), b_csv=table.format(east)))
+    assert (
+        any(w.startswith("C: coordinates that have no sigma") for w in network.warnings) == warned
+    )
+
+
+def test_roles_count_in_whichever_epoch_gives_them(tmp_path):
+    table = "id,height,sigma_height,role\nA,10,0.3,{}\nB,11,0.3,{}\nC,12,0.3,"
+    first, second = table.format("", "object"), table.format("reference", "reference")
+    network = read_network(write(tmp_path, a_csv=first, b_csv=second))
+    assert network.stations.role.tolist() == ["reference", "object", ""]
+    assert any("B different roles" in warning for warning in network.warnings)
