@@ -33,7 +33,7 @@ def deform(
     terms = terms_of(survey, driver)
     congruence = congruence_of(survey, part(progress, 0.55, 0.75))
     comparisons = list(_compared(congruence, part(progress, 0.75, 0.85)))
-    series, stable = series_of(congruence, comparisons), congruence.group.members
+    series, stable = series_of(survey, comparisons), congruence.group.members
     kinematics = kinematic_table(series, terms, stable, part(progress, 0.85, 0.92))
     displacements = tables.displacement_table(congruence, comparisons)
     methods = _side_by_side(congruence, comparisons, part(progress, 0.92, 0.92))

@@ -74,10 +74,14 @@ def _absent(survey: Survey) -> Iterator[str]:
         never = ids[~seen.any(0)]
         count = counted(len(never), "station")
         yield tr("No observation reaches {count}: {names}.", count=count, names=listing(never))
-    for name, present in zip(survey.calendar.names, seen):
-        missing = listing(ids[seen.any(0) & ~present])
-        if missing:
+    for name, present, active in zip(survey.calendar.names, seen, survey.active):
+        lacking = survey.active.any(0) & ~active & present[:, None]
+        if missing := listing(ids[seen.any(0) & ~present]):
             yield tr("Not observed in the epoch {name}: {names}.", name=name, names=missing)
+        if missing := listing(ids[lacking[:, :2].any(1)]):
+            yield tr("The epoch {name} gives no position of {names}.", name=name, names=missing)
+        if missing := listing(ids[lacking[:, 2]]):
+            yield tr("The epoch {name} gives no height of {names}.", name=name, names=missing)
 
 
 def _late(survey: Survey) -> Iterator[str]:

@@ -162,8 +162,8 @@ STATIONS = TableSpec(
 COMPARISONS = TableSpec(
     "comparisons",
     "Global tests",
-    "Each epoch against the first and against the one before, and the whole span of stations that "
-    "came later. Each test is over all common stations.",
+    "Each epoch against the first and against the one before, and against the first of stations "
+    "that came later. Each test is over all common stations.",
     (
         *_PAIR,
         _COUNT,
@@ -218,7 +218,7 @@ EPOCHS = TableSpec(
     "Each epoch's own free adjustment.",
     (
         _EPOCH,
-        _DATE,
+        Column("date", TEXT, "Date", "As read from the names or given", brief=True),
         Column("s0", NUMBER, "s0", "With the sigmas as stated", 3, True),
         Column("stations", COUNT, "Stations", "Stations that it has", brief=True),
         Column("observations", COUNT, "Observations", "Scalar observations used", brief=True),
@@ -266,9 +266,9 @@ KINEMATICS = TableSpec(
     (
         ID,
         Column("term", TEXT, "Term", "velocity, acceleration or driver", brief=True, coded=True),
-        Column("east", MM, "E", "The term eastwards", 3, True),
-        Column("north", MM, "N", "The term northwards", 3, True),
-        Column("height", MM, "H", "The term upwards", 3, True),
+        Column("east", MM, "E", "Eastwards, per year, year² or unit of the driver", 3, True),
+        Column("north", MM, "N", "Northwards, per year, year² or unit of the driver", 3, True),
+        Column("height", MM, "H", "Upwards, per year, year² or unit of the driver", 3, True),
         *_ELLIPSE,
         *_INTERVALS,
         *_TEST,

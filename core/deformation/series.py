@@ -11,7 +11,7 @@ import numpy as np
 from ..network.arrays import Flags, Floats, Ints
 from ..network.tables import Table
 from .columns import by_axis, region_columns
-from .congruence import Comparison, Congruence
+from .congruence import Comparison
 from .displacements import Displacements
 from .results import SERIES
 from .survey import Survey
@@ -70,16 +70,13 @@ class Series:
         return sign * change, sign * spread
 
 
-def series_of(congruence: Congruence, comparisons: Sequence[Comparison]) -> Series:
-    survey = congruence.survey
+def series_of(survey: Survey, comparisons: Sequence[Comparison]) -> Series:
     first = survey.active.argmax(0)
-    links = [each.shifts for each in comparisons if each.changes.epochs[0] == 0]
-    for start in np.unique(first[first > 0]).tolist():
-        wanted = (first == start).any(1) | survey.reference
-        for later in range(start + 1, len(survey.epochs)):
-            if (survey.active[later] & (first == start)).any():
-                changes = survey.changes(start, later).only(wanted)
-                links.append(congruence.displacements(changes, survey.options.method))
+    links = (
+        each.shifts
+        for each in comparisons
+        if each.changes.active[first == each.changes.epochs[0]].any()
+    )
     return Series(survey, first, tuple(links))
 
 

@@ -107,13 +107,22 @@ class Survey:
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
-        """Each epoch against the first, then against the one before. Then the whole span of any
-        station that came later: its creep would pass each single step.
+        """Each epoch against the first, then against the one before. Then against the first of
+        any station that came later: its creep would pass each single step.
         """
-        later, seen = range(1, len(self.epochs)), self.active[:, self.active.sum(0) > 1]
-        spans = np.unique(np.c_[seen.argmax(0), len(later) - seen[::-1].argmax(0)], axis=0)
-        whole = [(first, last) for first, last in spans.tolist() if 0 < first < last - 1]
-        return [(0, k) for k in later] + [(k - 1, k) for k in later[1:]] + whole
+        later, first = range(1, len(self.epochs)), self.active.argmax(0)
+        late = [
+            (start, k)
+            for start in np.unique(first[first > 0]).tolist()
+            for k in later[start + 1 :]
+            if self.active[k][first == start].any()
+        ]
+        return [(0, k) for k in later] + [(k - 1, k) for k in later[1:]] + late
+
+    @cached_property
+    def lapsed(self) -> Flags:
+        """The stations of which the last epoch leaves some coordinate uncompared."""
+        return np.asarray((self.active[:-1].any(0) != self.active[-1]).any(1))
 
     def named(self, ids: Sequence[str]) -> Flags:
         unknown = sorted(set(ids) - set(self.network.stations.id.tolist()))
@@ -162,7 +171,7 @@ class Survey:
 def survey_of(network: Network, options: DeformOptions, progress: Progress) -> Survey:
     """Adjust the epochs in turn, each starting from the coordinates that the earlier ones gave."""
     calendar = calendar_of(network, options.epochs, options.dates)
-    _check_memory(network, calendar)
+    _check_memory(network, calendar, 2 * len(calendar.names) - 3)
     epochs, seen = [], np.zeros_like(network.stations.fixed)
     for done, name in enumerate(calendar.names):
         now = part(progress, done / len(calendar.names), (done + 1) / len(calendar.names))
@@ -178,7 +187,10 @@ def survey_of(network: Network, options: DeformOptions, progress: Progress) -> S
     # Given covariances are absolute, so a pooled factor must not scale them.
     rescaled = options.rescale or any(epoch.rows is None for epoch in epochs)
     scaled = tuple(epoch.rescaled() if rescaled else epoch for epoch in epochs)
-    return Survey(network, options, calendar, scaled, test, rescaled)
+    survey = Survey(network, options, calendar, scaled, test, rescaled)
+    if len(survey.pairs) > 2 * len(epochs) - 3:
+        _check_memory(network, calendar, len(survey.pairs))
+    return survey
 
 
 def _confidence(network: Network, options: DeformOptions) -> float:
@@ -214,13 +226,13 @@ def _remedy(error: NirengiError) -> str:
     return error.remedy
 
 
-def _check_memory(network: Network, calendar: Calendar) -> None:
-    """Each epoch keeps one dense matrix, and each of its two comparisons up to four."""
+def _check_memory(network: Network, calendar: Calendar, comparisons: int) -> None:
+    """Each epoch keeps one dense matrix, and each comparison up to four."""
     rows = network.observations
     used = rows.enabled & np.isin(calendar.labels, calendar.names)
     axes = determines(rows)[used].any(0).sum()
     size = float(axes * touched(rows, used, len(network.stations)).sum())
-    matrices = 9 * len(calendar.names) - 6
+    matrices = len(calendar.names) + 4 * comparisons + 6
     require_memory(8 * matrices * size**2, tr("Compare fewer epochs or fewer stations."))
 
 

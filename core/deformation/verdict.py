@@ -67,6 +67,7 @@ def findings(
             if moved.any()
             else _rest(survey, comparisons, displacements, doubtful or bool(close.any()))
         ),
+        *_lapsed(survey),
         *_borderline(survey, close & ~moved),
         *_limits(survey, displacements, doubtful),
         *_narrowly(survey, comparisons, moved),
@@ -139,7 +140,17 @@ def _rest(
     elif np.isfinite(displacements["detectable"]).any():
         size = np.nanmax(displacements["detectable"]) / MM
         text = tr("No movement is proven. Up to {size:.1f} mm could go unnoticed.", size=size)
-        yield Finding(text, None if unsure else True)
+        yield Finding(text, None if unsure or survey.lapsed.any() else True)
+
+
+def _lapsed(survey: Survey) -> Iterator[Finding]:
+    if survey.lapsed.any():
+        text = tr(
+            "{names}: not compared in the last epoch, or only in part. A movement there may be "
+            "unseen.",
+            names=listing(survey.network.stations.id[survey.lapsed]),
+        )
+        yield Finding(text)
 
 
 def _borderline(survey: Survey, stations: Flags) -> Iterator[Finding]:
@@ -208,7 +219,7 @@ def _limits(survey: Survey, displacements: Table, doubtful: bool) -> Iterator[Fi
     if warned:
         yield Finding(tr("The warning limit is reached at {names}.", names=listing(warned)), False)
     if not alarm and not warned:
-        unsure = doubtful or weak.any()
+        unsure = doubtful or weak.any() or survey.lapsed.any()
         yield Finding(tr("No displacement reaches a limit."), None if unsure else True)
     if weak.any():
         text = tr(

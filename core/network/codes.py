@@ -81,9 +81,9 @@ WORDS: dict[str, str] = {
     "alarm": tr("alarm"),
     "consensus": tr("consensus"),
     "rival": tr("rival"),
-    "velocity": tr("velocity"),
-    "acceleration": tr("acceleration"),
-    "driver": tr("driver"),
+    "velocity": tr("velocity per year"),
+    "acceleration": tr("acceleration per year²"),
+    "driver": tr("per unit of the driver"),
     "block": tr("block"),
     "triangle": tr("triangle"),
     # Loops, experiments and plans

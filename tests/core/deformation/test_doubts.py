@@ -199,7 +199,8 @@ def test_a_later_station_that_creeps_is_not_stable():
     creep = [moves(9, {4: (0, 0, -1.0 * k)}) for k in range(7)]
     result = run(monitored(creep, LEVELLING, noise=0.01, missing={0: [4]}), apriori=True)
     rows = rows_of(result["displacements"], id="P4")
-    assert rows["moved"].tolist() == [0] * 6 + [1]
+    assert rows["moved"][rows["since_last"]].tolist() == [0] * 6
+    assert rows_of(rows, to="H", since_last=False)["moved"].tolist() == [1]
     assert (rows["from"][-1], rows["to"][-1]) == ("B", "H")
     assert rows["d_height"][-1] == pytest.approx(-0.006, abs=1e-4)
 
@@ -265,3 +266,29 @@ def test_it_can_be_cancelled_late():
 
     with pytest.raises(CancelledError):
         deform(monitored([STILL[:4]], LEVELLING), DeformOptions(), progress)
+
+
+def test_a_later_station_that_sinks_and_comes_back_reaches_the_alarm():
+    cycle = [moves(9, {4: (0, 0, depth)}) for depth in (0, -6, -12, -6, 0)]
+    network = monitored(cycle, LEVELLING, noise=0.01, missing={0: [4]}, objects=[4])
+    result = run(network, apriori=True, alarm_limit=10)
+    alarms = rows_of(result["displacements"], limit="alarm")
+    assert [alarms[name].tolist() for name in ("id", "from", "to")] == [["P4"], ["B"], ["D"]]
+    assert vectors(alarms)[0, 2] == pytest.approx(-12, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "missing", "words"),
+    [
+        ([SPATIAL, LEVELLING], {}, "The epoch B gives no position of P0"),
+        ([PLANE, SPATIAL], {}, "The epoch A gives no height of P0"),
+        (LEVELLING, {1: [11]}, "Not observed in the epoch B: P11"),
+    ],
+)
+def test_what_was_not_compared_gets_no_all_clear(kinds, missing, words):
+    result = run(
+        monitored([STILL], kinds, noise=0.01, missing=missing), apriori=True, alarm_limit=99
+    )
+    assert any(words in warning for warning in result.warnings)
+    assert any("not compared in the last epoch" in finding.text for finding in result.verdict)
+    assert [each.passed for each in result.verdict if each.text.startswith("No ")] == [None, None]
