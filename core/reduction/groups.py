@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..network.arrays import Array, Flags, Floats, Ints, number_groups, ratio, wrapped
 from ..network.model import Observations
@@ -86,3 +87,10 @@ def pairs(rows: Observations) -> Ints:
 def setups(rows: Observations) -> Ints:
     """Number the set-ups: the rows that share an orientation."""
     return number_groups(rows.at, rows.set, rows.epoch)
+
+
+def scaled_correlation(rows: Observations, factor: Floats) -> sp.csr_matrix:
+    """The correlations once each row's standardised error has been multiplied by `factor`."""
+    if not rows.correlation.nnz:
+        return rows.correlation
+    return sp.csr_matrix(sp.diags(factor) @ rows.correlation @ sp.diags(factor))

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..network.arrays import Floats
+from ..network.arrays import Floats, ratio
 from ..network.language import tr
 from ..network.model import ANGULAR, Kind, Network, Observations
 from ..network.units import ANGLE_UNITS, GON, KM, MGON, MM
 from .columns import HEADINGS, refuse, without
-from .groups import mean
+from .groups import mean, scaled_correlation
 from .means import Means, repeats, run_sigma, take_means
 from .options import ReduceOptions
 from .rounds import Rounds, adjust_rounds
@@ -103,8 +103,11 @@ def _levelled(
     rise_sigma = np.hypot(across, options.distance_sigma * MM * np.cos(out.value))
     # Only a switched-off or planned row can be unsolved here; it stays what it was.
     slope, zenith = slope & np.isfinite(level), zenith & np.isfinite(rise)
+    # The height falls as the zenith angle grows, and only a share of its error is the angle's.
+    share = np.where(zenith, -np.nan_to_num(ratio(across, rise_sigma)), 1.0)
     return replace(
         out,
+        correlation=scaled_correlation(out, share),
         kind=np.select([slope, zenith], [Kind.DISTANCE, Kind.HEIGHT_DIFF], out.kind),
         value=np.where(zenith, rise, out.value),
         sigma=np.where(zenith, rise_sigma, out.sigma),

@@ -15,7 +15,7 @@ from .columns import refuse
 from .eccentric import eccentricities, to_centre
 from .faces import Faces, faces
 from .grid import grid_corrections
-from .groups import measured
+from .groups import measured, scaled_correlation
 from .instruments import distance_corrections, staff_corrections
 from .options import ReduceOptions
 from .site import Site, geodetic, site_of, station_undulations
@@ -54,7 +54,10 @@ def correct(network: Network, approximate: Floats, options: ReduceOptions) -> Co
     """Apply every correction that `options` ask for, with stations at `approximate` coordinates."""
     rows = network.observations
     face = faces(rows)
-    ledger = Ledger(network).add(face=np.where(face.second, face.value - rows.value, np.nan))
+    mirrored = rows.of_kind(Kind.ZENITH) & (rows.value % (2 * np.pi) > np.pi)
+    correlation = scaled_correlation(rows, np.where(mirrored, -1.0, 1.0))
+    ledger = Ledger(network.with_observations(correlation=correlation))
+    ledger = ledger.add(face=np.where(face.second, face.value - rows.value, np.nan))
     ledger = ledger.add(**distance_corrections(network, options))
     ledger = ledger.add(**staff_corrections(network, options))
 

@@ -2,9 +2,11 @@ import struct
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from nirengi.core.analyses.reduce import reduce
 from nirengi.core.network.errors import FileError, InputError
 from nirengi.core.network.model import Kind
+from nirengi.core.network.units import GON, MGON, MM
 from nirengi.core.reduction.options import ReduceOptions
 from support.field import book
 
@@ -125,3 +127,19 @@ def test_a_station_beyond_the_geoid_grid_or_a_bad_grid_is_refused(geoid, tmp_pat
     for name in ("text.gtx", "absent.gtx"):
         with pytest.raises(FileError, match="cannot be read"):
             values(meridian(4_440_000), geoid=str(tmp_path / name))
+
+
+@pytest.mark.parametrize("zenith", [90, 130, 310])
+def test_a_correlation_follows_its_zenith_angle_into_face_one_and_into_a_height(zenith):
+    network = book(
+        ("slope_distance", "A", "B", 100.0, {"sigma": 2 * MM}),
+        ("zenith", "A", "B", zenith, {"sigma": MGON}),
+        ("height_diff", "A", "C", 1.0, {"sigma": MM}),
+    ).with_observations(correlation=sp.csr_matrix([[0, 0, 0], [0, 0, 0.5], [0, 0.5, 0]]))
+    covariance = np.diag([2 * MM, MGON, MM]) ** 2 + network.observations.correlation * MGON * MM
+    errors = np.random.default_rng(0).multivariate_normal([0, 0, 0], covariance, 200_000)
+    s, z, levelled = (errors + np.array([100, zenith * GON, 1])).T
+    for target, drawn in (("ground", np.arccos(np.cos(z))), ("horizontal", s * np.cos(z))):
+        found = reduce(network, ReduceOptions(reduce_to=target)).network.observations.correlation
+        true = np.corrcoef(drawn, levelled)[0, 1]
+        assert (found[1, 2], found[2, 1]) == pytest.approx((true, true), abs=0.01)
