@@ -227,6 +227,9 @@ OBSERVATION_FIELDS = (
     *_split_angle("zenith", "zenith v za zenit düşey"),
 )
 
+REPETITIONS = "repetitions"
+"""The further column that says how often a row is measured."""
+
 
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading's name and the unit that it states, if any.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..formats.fields import REPETITIONS
 from ..network.arrays import Floats, Ints, number_groups, ratio, wrapped
 from ..network.model import ANGULAR, BEARINGS, Kind, Observations
 from ..network.units import KM
@@ -53,15 +54,30 @@ def repeats(rows: Observations) -> Ints:
     )
 
 
+def weighed_alike(rows: Observations, group: Ints) -> Ints:
+    """Part the readings whose weights only the adjustment's instrument model can compare.
+
+    Angles stay together, since a face needs its other.
+    """
+    bases = [rows.of_kind(*ANGULAR), rows.sigma > 0, rows.length > 0, rows.setups > 0]
+    return number_groups(group, np.select(bases, [0, 1, 2, 3], 4))
+
+
+def repetitions(rows: Observations) -> Floats:
+    """How many measurements each row stands for."""
+    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
+    return np.fmax(columns[0], 1) if columns else np.ones(len(rows))
+
+
 def take_means(rows: Observations, group: Ints) -> Means:
-    """Weighted by the sigmas where a group has them all, else by levelled length, else equally."""
+    """Weighted by the first that a whole group has of sigmas, lengths and set-ups."""
     group = number_groups(first(group)[group])
     lead = first(group)
     sign = np.where(rows.at == rows.at[lead][group], 1.0, -1.0)
     offset = sign * rows.value - rows.value[lead][group]
     offset = np.where(rows.of_kind(*ANGULAR), wrapped(offset), offset)
-    weight = np.ones(len(rows))
-    for variance in (rows.length, rows.sigma**2):
+    weight = times = repetitions(rows)
+    for variance in (rows.setups / times, rows.length / times, rows.sigma**2):
         complete = (total(group, ~(variance > 0)) == 0)[group]
         weight = np.where(complete, ratio(1.0, variance), weight)
     shift = mean(group, offset, weight)
@@ -75,6 +91,27 @@ def take_means(rows: Observations, group: Ints) -> Means:
         extra={name: mean(group, values, ones) for name, values in rows.extra.items()},
     )
     return Means(means, lead, group, sign, sign * (shift[group] - offset))
+
+
+def with_weights(rows: Observations, means: Means) -> Means:
+    """Means without a sigma that the instrument model weighs as it would their readings.
+
+    Such a mean counts its readings as repetitions, and has their harmonic mean length or set-ups.
+    """
+    out, group, times = means.rows, means.group, repetitions(rows)
+    runs = total(group, (rows.length > 0) | (rows.setups > 0)) > 0
+    counted = (runs | (total(group, times) > means.count)) & np.isnan(out.sigma) & (means.count > 1)
+    if not counted.any():
+        return means
+    length, setups = (1 / mean(group, ratio(1.0, v), times) for v in (rows.length, rows.setups))
+    extra = {name: column for name, column in out.extra.items() if name.lower() != REPETITIONS}
+    out = replace(
+        out,
+        length=np.where(counted, length, out.length),
+        setups=np.where(counted, setups, out.setups),
+        extra=extra | {REPETITIONS: np.where(counted, total(group, times), times[means.lead])},
+    )
+    return replace(means, rows=out)
 
 
 def run_sigma(rows: Observations, means: Means) -> float:

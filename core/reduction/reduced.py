@@ -12,7 +12,7 @@ from ..network.model import ANGULAR, Kind, Network, Observations
 from ..network.units import ANGLE_UNITS, GON, KM, MGON, MM
 from .columns import HEADINGS, refuse, without
 from .groups import mean, scaled_correlation
-from .means import Means, repeats, run_sigma, take_means
+from .means import Means, repeats, repetitions, run_sigma, take_means, weighed_alike, with_weights
 from .options import ReduceOptions
 from .rounds import Rounds, adjust_rounds
 from .slopes import Slopes
@@ -49,7 +49,8 @@ def reduce_network(network: Network, approximate: Floats, options: ReduceOptions
     one_run = run_sigma(rows, means)
     if options.estimate_sigmas:
         rows = replace(rows, sigma=_estimated(rows, rounds, one_run))
-    means = take_means(rows, np.arange(len(rows)) if options.keep_readings else means.group)
+    group = np.arange(len(rows)) if options.keep_readings else weighed_alike(rows, means.group)
+    means = with_weights(rows, take_means(rows, group))
     _refuse_gross(network, means)
     ledger = ledger.add(to_mean=np.where(means.count[means.group] > 1, means.residual, np.nan))
 
@@ -91,9 +92,9 @@ def _levelled(
     angles: str,
 ) -> Observations:
     """The means with horizontal distances for slope ones, and heights for zenith angles."""
-    out, ones = means.rows, np.ones(len(rows))
+    out = means.rows
     slope, zenith = out.of_kind(Kind.SLOPE_DISTANCE), out.of_kind(Kind.ZENITH)
-    weight = np.where(np.isnan(out.sigma)[means.group], ones, rows.sigma**-2.0)
+    weight = np.where(np.isnan(out.sigma)[means.group], repetitions(rows), rows.sigma**-2.0)
     rise, level = (
         mean(means.group, values, weight) for values in (slopes.rise + geoid, slopes.horizontal)
     )
