@@ -12,6 +12,7 @@ from ..network.model import Network
 from ..network.options import Options
 from ..network.progress import Progress, silent
 from ..network.tables import InputFacts, Result, TableSpec
+from ..reduction.unapplied import unapplied
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Analysis:
     """`name` is the command and the Processing id. `tables` starts with the summary.
 
     `run` takes a Network; or, where `lists` are declared, a sequence of one Network for each.
-    Its result is given the names of that input, so that no analysis or front end can forget them.
+    Its result is given the names of that input, and a warning of the reduction columns that it
+    leaves unapplied, so that no analysis or front end can forget them.
     """
 
     name: str
@@ -43,6 +45,8 @@ class Analysis:
     lists: tuple[StationList, ...] = ()
     makes_network: bool = False
     """Its result always has a network, which Processing then offers as an output."""
+    reduces: bool = False
+    """It applies the reduction columns, and itself warns of any that it leaves."""
 
     def __post_init__(self) -> None:
         translate_fields(self, "title", "help")
@@ -58,7 +62,10 @@ class Analysis:
         networks = [given] if isinstance(given, Network) else given
         names = [listed.name for listed in self.lists] or [""] * len(networks)
         inputs = tuple(map(InputFacts.of, networks, names))
-        return replace(run(given, options, progress), inputs=inputs)
+        result = run(given, options, progress)
+        left = [] if self.reduces else [text for each in networks for text in unapplied(each)]
+        new = [text for text in dict.fromkeys(left) if text not in result.warnings]
+        return replace(result, inputs=inputs, warnings=(*new, *result.warnings))
 
 
 def joint_checksum(checksums: Iterable[str]) -> str:

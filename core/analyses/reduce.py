@@ -118,4 +118,5 @@ ANALYSIS = Analysis(
     reduce,
     TABLES,
     makes_network=True,
+    reduces=True,
 )

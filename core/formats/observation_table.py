@@ -16,6 +16,7 @@ from .cells import number_of, truth_of
 from .correlations import indefinite_rows, stated_correlations
 from .doubts import warn_of_missing_heights, warn_of_sizes, warn_of_unread
 from .fields import fold
+from .further import OF_OBSERVATIONS, read_further, unknown
 from .measures import Measures, book_columns, read_measures
 from .raw import InputOptions
 from .sheet import Sheet
@@ -33,6 +34,7 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
     sheet.fault(indefinite, tr("The covariance is not positive definite."))
     at, to, back = _ends(sheet, index, measures, leader)
     epoch = sheet.texts("epoch")[_carried(sheet.filled("epoch"), leader)]
+    extra = read_further(sheet, OF_OBSERVATIONS, options)
     observations = Observations(
         kind=measures.kind,
         component=measures.component,
@@ -51,13 +53,13 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
         enabled=_enabled(sheet, measures),
         correlation=correlation,
         origins=sheet.origins.take(source),
-        extra={heading: column[source] for heading, column in sheet.extra().items()},
+        extra={heading: column[source] for heading, column in extra.items()},
     )
     sheet.check_decimal_marks()
     warn_of_sizes(sheet, observations)
     # Further columns are usual, but in these tables one may be a measurement or its sigma.
     suspect = book_columns(sheet) or not any(n in sheet for n in ("sigma", "cxx", "sigma_dx"))
-    warn_of_unread(sheet, [*sheet.unread(), *(observations.extra if suspect else ())])
+    warn_of_unread(sheet, [*sheet.unread(), *(unknown(list(extra)) if suspect else ())])
     return observations
 
 

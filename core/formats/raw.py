@@ -57,7 +57,8 @@ class InputOptions(Options):
     length_unit: str = option(
         "m",
         "Unit of columns",
-        "The unit of coordinates, lengths and heights in columns. Sigmas stay in millimetres.",
+        "The unit of coordinates, lengths and heights in columns. Sigmas and additive constants "
+        "stay in millimetres.",
         choices={"m": "Metres", "ft": "International feet", "us-ft": "US survey feet"},
         section="Input",
     )

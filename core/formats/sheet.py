@@ -229,8 +229,12 @@ class Sheet:
 
     def unit(self, name: str, default: float, units: Units = LENGTHS) -> float:
         """The size of the unit that a heading such as 'sigma (cm)' states, or else `default`."""
-        self._check_unit(self.headings.get(name, ""))
-        stated = next((word for word in self.stated_units(name) if word in units), "")
+        return self.heading_unit(self.headings.get(name, ""), default, units)
+
+    def heading_unit(self, heading: str, default: float, units: Units = LENGTHS) -> float:
+        """`unit` for a column that need not be a field."""
+        self._check_unit(heading)
+        stated = next((word for word in heading_units.stated(heading) if word in units), "")
         if stated in FEET and default == LENGTH_UNITS["us-ft"]:
             return default
         return units.get(stated, default)

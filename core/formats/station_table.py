@@ -15,6 +15,7 @@ from ..network.units import DEGREE, MM
 from .cells import sexagesimal_of, truth_of
 from .doubts import warn_of_unread
 from .fields import fold
+from .further import OF_STATIONS, read_further, unknown
 from .raw import InputOptions
 from .sheet import Sheet
 
@@ -46,11 +47,11 @@ def read_stations(sheet: Sheet, options: InputOptions) -> Stations:
         sigma=_sigmas(sheet, known),
         role=read_roles(sheet),
         origins=sheet.origins,
-        extra=sheet.extra(),
+        extra=read_further(sheet, OF_STATIONS, options),
     )
     sheet.check_decimal_marks()
     if sheet.table.points is None and not known.any(0).all():
-        warn_of_unread(sheet, list(stations.extra))
+        warn_of_unread(sheet, unknown(list(stations.extra)))
     return stations
 
 

@@ -9,10 +9,10 @@ from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import LENGTHS, Kind, Network
 from ..network.units import MM
-from .columns import column
 from .groups import first, measured, total
 from .options import ReduceOptions
 from .reduced import Reduction
+from .unapplied import unapplied_weather
 
 _SCALE_GRADIENT = 5e-9
 """The change of a zone's scale in a metre, 200 km from its central line."""
@@ -94,11 +94,13 @@ def _of_slopes(network: Network, reduction: Reduction, options: ReduceOptions) -
 
 
 def _of_air(network: Network, options: ReduceOptions) -> list[str]:
-    rows = network.observations
-    given = np.isfinite(column(rows, "pressure", options.pressure)) & rows.of_kind(*LENGTHS)
-    if options.atmosphere or not given.any():
-        return []
-    return [tr("The air pressure is given but not used. To apply it, choose --atmosphere.")]
+    kinds = [*LENGTHS] * (not options.atmosphere)
+    kinds += [Kind.HEIGHT_DIFF] * (not options.staff_expansion)
+    found = unapplied_weather(network.observations, kinds)
+    unused = options.pressure is not None and not options.atmosphere
+    if unused and network.observations.of_kind(*LENGTHS).any():
+        found.append(tr("The air pressure is given but not used. To apply it, choose --atmosphere."))
+    return found
 
 
 def _of_grid(network: Network, reduction: Reduction, approximate: Floats) -> list[str]:

@@ -6,24 +6,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..formats.fields import fold, split_unit
+from ..formats.fields import split_unit
+from ..formats.further import headings_for
 from ..network.arrays import Flags, Floats
 from ..network.errors import InputError, Problem
 from ..network.language import tr
 from ..network.model import Network, Observations, Stations
 
-HEADINGS = {
-    "face": ("face", "durum"),
-    "temperature": ("temperature", "temp", "sıcaklık"),
-    "pressure": ("pressure", "basınç"),
-    "humidity": ("humidity", "nem"),
-    "edm_scale": ("edm_scale",),
-    "edm_constant": ("edm_constant",),
-    "staff_scale": ("staff_scale",),
-    "eccentricity": ("eccentricity", "dış_merkezlik"),
-    "centre_direction": ("centre_direction", "center_direction", "merkez_doğrultusu"),
-    "undulation": ("undulation", "geoid", "ondülasyon", "jeoit"),
-}
 UNITS = {
     "temperature": ("°C", "C"),
     "pressure": ("hPa", "mbar"),
@@ -39,7 +28,7 @@ UNITS = {
 def column(table: Observations | Stations, name: str, default: float | None = None) -> Floats:
     """A further column, with `default` in its gaps and where the table lacks it."""
     values = np.full(len(table), np.nan)
-    for heading in _headings(table.extra, name):
+    for heading in headings_for(table.extra, name):
         _check_unit(heading, name)
         values = np.where(np.isnan(values), table.extra[heading], values)
     return values if default is None else np.where(np.isnan(values), default, values)
@@ -47,7 +36,7 @@ def column(table: Observations | Stations, name: str, default: float | None = No
 
 def without(extra: Mapping[str, Floats], *names: str) -> dict[str, Floats]:
     """The further columns less those that were applied, so that none is applied twice."""
-    used = {heading for name in names for heading in _headings(extra, name)}
+    used = headings_for(extra, *names)
     return {heading: values for heading, values in extra.items() if heading not in used}
 
 
@@ -59,11 +48,6 @@ def refuse(network: Network, wrong: Flags, message: str, remedy: str) -> None:
     ]
     if problems:
         raise InputError(message, problems, remedy)
-
-
-def _headings(extra: Mapping[str, Floats], name: str) -> list[str]:
-    known = {fold(heading) for heading in HEADINGS[name]}
-    return [heading for heading in extra if fold(split_unit(heading)[0]) in known]
 
 
 def _check_unit(heading: str, name: str) -> None:
