@@ -13,11 +13,14 @@ from ..network.progress import Progress, part, silent
 from ..network.tables import Finding, Result, Table, one_row
 from ..network.units import KM
 from ..reduction.checks import results as specs
+from ..reduction.checks.benchmarks import Benchmarks, benchmarks
 from ..reduction.checks.misclosures import close_loops, levelled_sections, vector_sections
 from ..reduction.checks.options import CheckOptions
-from ..reduction.checks.sights import face_differences, reciprocal_distances
+from ..reduction.checks.sights import face_differences, reciprocal_distances, repeated_readings
 from ..reduction.means import repeats, run_sigma, take_means
-from ..reduction.site import geodetic
+from ..reduction.options import ReduceOptions
+from ..reduction.steps import correct
+from ..reduction.unapplied import unapplied_weather
 from .analysis import Analysis
 
 
@@ -27,33 +30,36 @@ def checks(
     """Hold misclosures and repeated readings against their tolerances. Needs no coordinates."""
     options, stations = options or CheckOptions(), network.stations
     places, map_crs = system(network.crs).places(stations.coordinates)
-    levelled = levelled_sections(network, places, options)
+    corrected = correct(network.with_stations(extra={}), stations.coordinates, ReduceOptions())
+    levelled = levelled_sections(corrected.ledger.network, places, options)
     vectors = vector_sections(network, places, options)
-    unknown = np.full(len(stations), np.nan)
-    fixed = np.where(stations.fixed[:, 2], geodetic(network, stations.coordinates)[:, 2], unknown)
+    known = benchmarks(network, options)
+    repeated, agreed = repeated_readings(corrected, places, options)
     ppm = options.vector_tolerance_ppm
     named = Table(specs.STATIONS, {"id": stations.id}, places, stations.origins)
     made = [
-        *close_loops(network, levelled, fixed, 0, places, part(progress, 0, 0.4)),
-        *close_loops(network, vectors, unknown, ppm, places, part(progress, 0.4, 0.8)),
+        *close_loops(network, levelled, known, 0, places, part(progress, 0, 0.4)),
+        *close_loops(network, vectors, Benchmarks({}), ppm, places, part(progress, 0.4, 0.8)),
         levelled.repeats,
         vectors.repeats,
         face_differences(network, places, options),
-        reciprocal_distances(network, places, options),
+        repeated,
+        reciprocal_distances(corrected, places, options),
         named.take(np.isfinite(places.start[:, 0])),
     ]
     made.sort(key=lambda table: specs.TABLES.index(table.spec))
     tables = {table.spec.name: table for table in made if len(table)}
     tested = [table for table in tables.values() if table.spec in specs.CHECKS]
-    nothing = Finding(tr("Nothing can be checked: no loop closes and no reading is repeated."))
+    verdict = tuple(agreed[0] if table is repeated else _finding(table) for table in tested)
+    nothing = Finding(tr("Nothing can be checked: no loop closes, and no reading checks another."))
     return Result(
         ANALYSIS.name,
         network.title or ANALYSIS.title,
         options,
-        _summary(network, tested, tables.get(specs.LEVELLING_LOOPS.name)),
+        _summary(corrected.ledger.network, tested, tables.get(specs.LEVELLING_LOOPS.name)),
         tables,
-        tuple(map(_finding, tested)) or (nothing,),
-        network.warnings,
+        verdict or (nothing,),
+        (*network.warnings, *known.warnings, *unapplied_weather(network.observations)),
         network.angles,
         map_crs,
         network.checksum(),
@@ -102,8 +108,9 @@ ANALYSIS = Analysis(
     "checks",
     "Check observations",
     "Before adjusting: hold levelling and GNSS loops, forward and back runs, repeated vectors, "
-    "face differences and reciprocal distances against tolerances.",
+    "face differences, rounds, and repeated and reciprocal distances against tolerances.",
     CheckOptions,
     checks,
     specs.TABLES,
+    reduces=True,
 )

@@ -13,12 +13,14 @@ from ..network.errors import InputError, counted
 from ..network.language import tr
 from ..network.model import BEARINGS, LENGTHS, Kind, Network
 from ..network.progress import Progress, part, silent
-from ..network.tables import Finding, Result
+from ..network.tables import Finding, Places, Result, Table
+from ..reduction.agreement import agreement
 from ..reduction.cautions import cautions
 from ..reduction.groups import measured, pairs, total
 from ..reduction.options import ReduceOptions
 from ..reduction.reduced import Reduction, reduce_network
-from ..reduction.results import REDUCTIONS, TABLES
+from ..reduction.results import REDUCTIONS, SUSPECTS, TABLES
+from ..reduction.scatter import scatter
 from ..reduction.steps import projected
 from ..reduction.tables import summary, tables
 from .analysis import Analysis
@@ -37,13 +39,14 @@ def reduce(
     progress(0.7, tr("Reducing"))
     reduction = reduce_network(network, approximate, options)
     places, map_crs = system(network.crs).places(approximate)
+    suspects, agreed = _agreement(network, reduction, options, places)
     return Result(
         ANALYSIS.name,
         network.title or ANALYSIS.title,
         options,
         summary(network, reduction, options),
-        tables(network, reduction, options, places),
-        _verdict(network, reduction, options),
+        suspects | tables(network, reduction, options, places),
+        (*agreed, *_verdict(network, reduction, options)),
         (*network.warnings, *cautions(network, reduction, options, approximate)),
         network.angles,
         map_crs,
@@ -85,6 +88,19 @@ def _placed(network: Network, rough: Floats, options: ReduceOptions, progress: P
     needed = np.outer(held, [True, True, False])
     found = starting_values(rows.take(held[rows.at]), given, needed, progress).coordinates
     return np.where(needed, found, given)
+
+
+def _agreement(
+    network: Network, reduction: Reduction, options: ReduceOptions, places: Places
+) -> tuple[dict[str, Table], tuple[Finding, ...]]:
+    """Test what went into the means. Readings that are kept are the adjustment's to test."""
+    if options.keep_readings:
+        return {}, ()
+    corrected = reduction.corrected
+    found = scatter(corrected.ledger.network, corrected.faces.second, options, by_faces=True)
+    table, findings = agreement(SUSPECTS, network, found, places)
+    suspects = table.take(table["status"] == "suspect")
+    return {SUSPECTS.name: suspects} if len(suspects) else {}, findings
 
 
 def _verdict(network: Network, reduction: Reduction, options: ReduceOptions) -> tuple[Finding, ...]:

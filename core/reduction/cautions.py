@@ -99,7 +99,9 @@ def _of_air(network: Network, options: ReduceOptions) -> list[str]:
     found = unapplied_weather(network.observations, kinds)
     unused = options.pressure is not None and not options.atmosphere
     if unused and network.observations.of_kind(*LENGTHS).any():
-        found.append(tr("The air pressure is given but not used. To apply it, choose --atmosphere."))
+        found.append(
+            tr("The air pressure is given but not used. To apply it, choose --atmosphere.")
+        )
     return found
 
 

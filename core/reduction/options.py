@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..network.options import Options, option
+from ..network.units import MGON
 
 _PPM = (-1e4, 1e4)
+_POSITIVE = (1e-6, 1e6)
 AIR_LIMITS = {"temperature": (-60, 60), "pressure": (400, 1100), "humidity": (0, 100)}
 
 
 @dataclass(frozen=True)
-class ReduceOptions(Options):
+class _CorrectionOptions(Options):
     """Which corrections to apply. A column of the same name overrides an option, row by row."""
 
     reduce_to: str = option(
@@ -118,23 +120,6 @@ class ReduceOptions(Options):
         limits=(-1e4, 1e4),
         section="Slope and grid",
     )
-    zenith_sigma: float | None = option(
-        None,
-        "Sigma of a zenith angle",
-        "Of a mean zenith angle that has none, for the sigma of its height difference. "
-        "Unset: 1 mgon.",
-        unit="mgon or ″",
-        limits=(1e-6, 1e6),
-        section="Slope and grid",
-    )
-    distance_sigma: float = option(
-        2.0,
-        "Sigma of a distance",
-        "Of the distance that turns a zenith angle into a height difference.",
-        unit="mm",
-        limits=(1e-6, 1e6),
-        section="Slope and grid",
-    )
     staff_scale: float = option(
         0.0,
         "Staff scale correction",
@@ -179,4 +164,71 @@ class ReduceOptions(Options):
         "Adjusting in 3D or with GNSS vectors needs ellipsoidal ones.",
         choices={"ellipsoidal": "Ellipsoidal", "orthometric": "Orthometric"},
         section="Geoid",
+    )
+
+
+@dataclass(frozen=True)
+class SigmaOptions(Options):
+    """The sigmas of readings that state none. The names and defaults are the adjustment's."""
+
+    direction_sigma: float | None = option(
+        None,
+        "Sigma of a direction",
+        "Of a reading that has none, for the test of repeated readings. Unset: 1 mgon.",
+        unit="mgon or ″",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    zenith_sigma: float | None = option(
+        None,
+        "Sigma of a zenith angle",
+        "Of one that has none, for the test of repeated readings and the sigma of its height "
+        "difference. Unset: that of a direction.",
+        unit="mgon or ″",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    distance_sigma: float = option(
+        2.0,
+        "Sigma of a distance",
+        "The a of a mm + b ppm, for the test of repeated distances that have no sigma. It also "
+        "enters the sigma of a height difference from a zenith angle.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    distance_ppm: float = option(
+        2.0,
+        "Distance, proportional",
+        "The b of a mm + b ppm, for distances that have no sigma.",
+        unit="ppm",
+        limits=(0, 1e6),
+        section="Instrument",
+    )
+
+    def angle_sigmas(self, unit: float) -> tuple[float, float]:
+        """Of a direction and of a zenith angle, in radians, given the options' `unit`."""
+        direction = MGON if self.direction_sigma is None else self.direction_sigma * unit
+        return direction, direction if self.zenith_sigma is None else self.zenith_sigma * unit
+
+
+@dataclass(frozen=True)
+class ReduceOptions(SigmaOptions, _CorrectionOptions):
+    """The corrections, and then the sigmas that repeated readings are held against."""
+
+    levelling_sigma: float = option(
+        1.0,
+        "Levelling, 1 km",
+        "Sigma of one levelled kilometre, for height differences with a length and no sigma.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
+    )
+    setup_sigma: float = option(
+        0.3,
+        "Levelling, one set-up",
+        "Sigma of one set-up, for height differences with a count of set-ups and no length.",
+        unit="mm",
+        limits=_POSITIVE,
+        section="Instrument",
     )

@@ -10,7 +10,7 @@ from ..formats.further import HEADINGS
 from ..network.arrays import Floats, ratio
 from ..network.language import tr
 from ..network.model import ANGULAR, Kind, Network, Observations
-from ..network.units import ANGLE_UNITS, GON, KM, MGON, MM
+from ..network.units import ANGLE_UNITS, GON, KM, MM
 from .columns import refuse, without
 from .groups import mean, scaled_correlation
 from .means import Means, repeats, repetitions, run_sigma, take_means, weighed_alike, with_weights
@@ -99,8 +99,7 @@ def _levelled(
     rise, level = (
         mean(means.group, values, weight) for values in (slopes.rise + geoid, slopes.horizontal)
     )
-    stated = options.zenith_sigma
-    default = MGON if stated is None else stated * ANGLE_UNITS[angles].small_size
+    _, default = options.angle_sigmas(ANGLE_UNITS[angles].small_size)
     across = level * np.where(np.isnan(out.sigma), default, out.sigma)
     rise_sigma = np.hypot(across, options.distance_sigma * MM * np.cos(out.value))
     # Only a switched-off or planned row can be unsolved here; it stays what it was.

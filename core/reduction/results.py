@@ -17,6 +17,17 @@ SET = Column("set", TEXT, "Set", "The set of directions", brief=True)
 EPOCH = Column("epoch", TEXT, "Epoch", "The survey campaign", brief=True)
 NAMES = (ROW, TYPE, FROM, TO, BACK, SET, EPOCH)
 RUN_SIGMA = Column("run_sigma", MM, "One run, 1 km", "Sigma from forward and back runs", 2, True)
+STATUS = Column(
+    "status", TEXT, "Status", "ok, suspect (beyond tolerance) or untested", brief=True, coded=True
+)
+USAGE = Column("usage", Quantity.NUMBER, "Of tolerance", "The share of it that is used", 2, True)
+AGREEMENT = (
+    *NAMES,
+    Column("difference", SMALL, "Difference", "The reading less what the others say", brief=True),
+    Column("tolerance", SMALL, "Tolerance", "The most that passes", brief=True),
+    USAGE,
+    STATUS,
+)
 
 SUMMARY = TableSpec(
     "summary",
@@ -89,6 +100,14 @@ MEANS = TableSpec(
     ),
 )
 
+SUSPECTS = TableSpec(
+    "suspects",
+    "Suspect readings",
+    "Readings that differ from their repeats, or from their other face, by more than their sigmas "
+    "allow. They are in the means. The row of a pair of faces is that of face one.",
+    AGREEMENT,
+)
+
 ROUNDS = TableSpec(
     "rounds",
     "Station adjustments",
@@ -137,4 +156,4 @@ UNDULATIONS = TableSpec(
     ),
 )
 
-TABLES = (SUMMARY, REDUCTIONS, MEANS, ROUNDS, TRIGONOMETRIC, UNDULATIONS)
+TABLES = (SUMMARY, SUSPECTS, REDUCTIONS, MEANS, ROUNDS, TRIGONOMETRIC, UNDULATIONS)

@@ -51,20 +51,25 @@ def site_of(network: Network, rows: Observations, points: Floats) -> Site:
     return Site(points[ends, 2], network.stations.fixed[ends, 2], span[line], radius[line])
 
 
-def station_undulations(network: Network, points: Floats, grid: str) -> Floats | None:
+def given_undulations(network: Network, points: Floats, grid: str) -> Floats | None:
     """Each station's N from its column, else from the grid. None where there is neither."""
-    stations = network.stations
-    values = column(stations, "undulation")
+    values = column(network.stations, "undulation")
     if grid:
         if not isinstance(system(network.crs), EarthSystem):
             raise OptionError(
                 tr("A geoid grid needs a CRS."),
                 remedy=tr("Give the stations' CRS, or their undulations in a column."),
             )
-        values = np.where(np.isnan(values), undulations(grid, points), values)
-    elif np.isnan(values).all():
+        return np.where(np.isnan(values), undulations(grid, points), values)
+    return None if np.isnan(values).all() else values
+
+
+def station_undulations(network: Network, points: Floats, grid: str) -> Floats | None:
+    """`given_undulations`, refusing any station that needs one and has none."""
+    values = given_undulations(network, points, grid)
+    if values is None:
         return None
-    rows = network.observations
+    stations, rows = network.stations, network.observations
     needed = np.isfinite(points[:, 2]) | np.isin(np.arange(len(stations)), [rows.at, rows.to])
     lacking = np.flatnonzero(needed & np.isnan(values)).tolist()
     if lacking:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..network.arrays import Array, Ints, ratio
+from ..network.arrays import Array, Floats, Ints, ratio
 from ..network.model import ANGULAR, BEARINGS, KIND_NAMES, Kind, Network, Observations
 from ..network.tables import Places, Table, TableSpec, one_row
 from . import results
@@ -32,6 +32,13 @@ def row_table(
     shown = {name: c for name, c in names.items() if name in wanted and any(c.tolist())}
     lines = places.between(rows.at, rows.to)
     return Table(spec, shown | data, lines, rows.origins, rows.of_kind(*ANGULAR))
+
+
+def judged(difference: Floats, tolerance: Floats) -> dict[str, Array]:
+    """The columns that end every check."""
+    usage = np.abs(difference) / np.maximum(tolerance, 1e-12)
+    status = np.select([np.isnan(usage), usage > 1 + 1e-9], ["untested", "suspect"], "ok")
+    return {"tolerance": tolerance, "usage": usage, "status": status}
 
 
 def summary(network: Network, reduction: Reduction, options: ReduceOptions) -> Table:

@@ -57,6 +57,30 @@ def short_cycles(tail: Ints, head: Ints, late: Flags, progress: Progress = silen
     return Cycles(*np.array(steps, int).reshape(-1, 3).T)
 
 
+def with_lines(cycles: Cycles, tail: Ints, head: Ints, real: int, tied: int) -> Cycles:
+    """`cycles` of the first `tied` edges, and a loop for each later edge, taken in order.
+
+    Edges from `real` on run from a zero of heights to a benchmark. Each is closed through the
+    nearest earlier one, so that a weak benchmark never stands between two better ones.
+    """
+    if tied == len(tail):
+        return cycles
+    links: _Links = [{} for _ in range(int(max(tail.max(), head.max())) + 1)]
+    part = parts_of(tail[:real], head[:real], len(links)).tolist()
+    held: set[int] = set()
+    steps = np.c_[cycles.loop, cycles.edge, cycles.start].tolist()
+    loops = int(cycles.loop.max(initial=-1)) + 1
+    for edge, (a, b) in enumerate(zip(tail.tolist(), head.tolist())):
+        if edge >= tied and part[b] in held:
+            path = _shortest(links, b, a)
+            steps += [[loops, edge, a], *([loops, links[p][q], p] for p, q in zip(path, path[1:]))]
+            loops += 1
+        if edge >= real:
+            held.add(part[b])
+        links[a][b] = links[b][a] = edge
+    return Cycles(*np.array(steps, int).reshape(-1, 3).T)
+
+
 def _outwards(tail: Ints, head: Ints, nodes: int) -> Ints:
     """Each node's place in a breadth-first search of its part."""
     from scipy.sparse.csgraph import breadth_first_order

@@ -13,13 +13,14 @@ from ...network.tables import Places, Table
 from ...network.units import KM, MM, PPM
 from ..groups import first, largest, mean, measured, pairs, total
 from ..means import take_means
-from ..tables import row_table
+from ..tables import judged, row_table
 from . import results as specs
-from .cycles import short_cycles
+from .benchmarks import Benchmarks
+from .cycles import short_cycles, with_lines
 from .options import CheckOptions
 
 SIGMAS = 3.29
-"""The tolerance of a height difference that has no length, in its own sigmas."""
+"""The tolerance, in its own sigmas, of a weighted height or a height difference without length."""
 _ROUTE_SHOWN = 40
 
 
@@ -36,13 +37,6 @@ class Sections:
     length: Floats
     share: Floats
     repeats: Table
-
-
-def judged(difference: Floats, tolerance: Floats) -> dict[str, Array]:
-    """The columns that end every check."""
-    usage = np.abs(difference) / np.maximum(tolerance, 1e-12)
-    status = np.select([np.isnan(usage), usage > 1 + 1e-9], ["untested", "suspect"], "ok")
-    return {"tolerance": tolerance, "usage": usage, "status": status}
 
 
 def levelled_sections(network: Network, places: Places, options: CheckOptions) -> Sections:
@@ -98,7 +92,7 @@ def vector_sections(network: Network, places: Places, options: CheckOptions) -> 
 def close_loops(
     network: Network,
     sections: Sections,
-    known: Floats,
+    known: Benchmarks,
     ppm: float,
     places: Places,
     progress: Progress,
@@ -112,11 +106,14 @@ def close_loops(
     station, epoch = np.r_[rows.at, rows.to], np.tile(number_groups(rows.epoch), 2)
     node = number_groups(station, epoch)
     lead = first(node)
-    held = np.flatnonzero(np.isfinite(known[station[lead]]))
+    height, sigma = known.at(station[lead], np.tile(rows.epoch, 2)[lead])
+    held = np.argsort(sigma, kind="stable")[: np.isfinite(sigma).sum()]
     tail, head = np.r_[node[:count], len(lead) + epoch[lead[held]]], np.r_[node[count:], held]
-    cycles = short_cycles(tail, head, np.arange(len(tail)) >= count, progress)
+    fixed = count + int(np.sum(sigma == 0))
+    cycles = short_cycles(tail[:fixed], head[:fixed], np.arange(fixed) >= count, progress)
+    cycles = with_lines(cycles, tail, head, count, fixed)
     sign = np.where(cycles.start == tail[cycles.edge], 1, -1)
-    heights = np.outer(known[station[lead[held]]], np.ones(sections.value.shape[1]))
+    heights = np.outer(height[held], np.ones(sections.value.shape[1]))
     summed = (np.r_[sections.value, heights][cycles.edge] * sign[:, None]).T
     misclosure = np.column_stack([total(cycles.loop, part) for part in summed])
     real = cycles.edge < count
@@ -124,7 +121,8 @@ def close_loops(
     loop, edge, ahead = cycles.loop[walk], cycles.edge[walk], sign[walk] > 0
     steps = _walked(rows.take(edge), ahead)
     length = total(loop, sections.length[edge])
-    tolerance = np.sqrt(total(loop, sections.share[edge])) + ppm * PPM * np.nan_to_num(length)
+    share = np.r_[sections.share, (SIGMAS * sigma[held]) ** 2][cycles.edge]
+    tolerance = np.sqrt(total(cycles.loop, share)) + ppm * PPM * np.nan_to_num(length)
     size = misclosure[:, 0] if len(summed) == 1 else np.linalg.norm(misclosure, axis=1)
     table = {
         "loop": np.arange(len(size)) + 1,

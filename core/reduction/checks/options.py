@@ -5,18 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...network.options import Options, option
+from ..options import SigmaOptions
 
 _TOLERANCE = (0, 1e6)
 
 
 @dataclass(frozen=True)
-class CheckOptions(Options):
+class _Tolerances(Options):
     """Tolerances. The defaults suit precise work; put in those of your specification."""
 
     loop_tolerance: float = option(
         4.0,
         "Levelling loop",
-        "The k of k·√km, for loops and for lines between fixed heights.",
+        "The k of k·√km, for loops and for lines between known heights.",
         unit="mm",
         limits=_TOLERANCE,
     )
@@ -63,3 +64,21 @@ class CheckOptions(Options):
         unit="ppm",
         limits=_TOLERANCE,
     )
+    geoid: str = option(
+        "",
+        "Geoid grid",
+        "A GTX or GeoTIFF file of undulations, for stations that have none in a column.",
+        section="Geoid",
+    )
+    heights: str = option(
+        "orthometric",
+        "Station heights are",
+        "Needed only with a geoid grid or an undulation column.",
+        choices={"orthometric": "Orthometric", "ellipsoidal": "Ellipsoidal"},
+        section="Geoid",
+    )
+
+
+@dataclass(frozen=True)
+class CheckOptions(SigmaOptions, _Tolerances):
+    """The tolerances, and then the sigmas that rounds and repeats are held against."""

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 from ...network.tables import Column, Quantity, TableSpec
-from ..results import COUNT, EPOCH, FROM, MM, ROW, RUN_SIGMA, SET, TEXT, TO, TYPE, M
+from ..results import (
+    AGREEMENT,
+    COUNT,
+    EPOCH,
+    FROM,
+    MM,
+    ROW,
+    RUN_SIGMA,
+    SET,
+    STATUS,
+    TEXT,
+    TO,
+    TYPE,
+    USAGE,
+    M,
+)
 
 ANGLE = Quantity.SMALL_ANGLE
-STATUS = Column(
-    "status", TEXT, "Status", "ok, suspect (beyond tolerance) or untested", brief=True, coded=True
-)
-USAGE = Column("usage", Quantity.NUMBER, "Of tolerance", "The share of it that is used", 2, True)
 JUDGEMENT = (
     Column("tolerance", MM, "Tolerance", "The most that passes", brief=True),
     USAGE,
@@ -33,7 +44,7 @@ SUMMARY = TableSpec(
 
 _LOOP = (
     Column("loop", COUNT, "Loop", "The loop's number", brief=True),
-    Column("kind", TEXT, "Kind", "loop, or line between fixed heights", coded=True),
+    Column("kind", TEXT, "Kind", "loop, or line between known heights", coded=True),
     Column("route", TEXT, "Route", "Its stations, in the order of the sum", brief=True),
     EPOCH,
     Column("sections", COUNT, "Sections", "How many it has"),
@@ -59,7 +70,7 @@ _SECTION = (
 LEVELLING_LOOPS = TableSpec(
     "levelling_loops",
     "Levelling loops",
-    "Short independent loops, and lines between fixed heights. Repeated runs enter as their mean.",
+    "Short independent loops, and lines between known heights. Repeated runs enter as their mean.",
     (*_LOOP, Column("misclosure", MM, "Misclosure", "Levelled minus due", 3, True), *JUDGEMENT),
 )
 
@@ -154,6 +165,14 @@ FACES = TableSpec(
     ),
 )
 
+REPEATS = TableSpec(
+    "repeats",
+    "Repeated readings",
+    "Each angle and distance that was read again from the same station, held against its sigma. "
+    "Two faces count as their mean, in the row of face one.",
+    AGREEMENT,
+)
+
 RECIPROCAL = TableSpec(
     "reciprocal_distances",
     "Reciprocal distances",
@@ -177,5 +196,5 @@ STATIONS = TableSpec(
     (Column("id", TEXT, "Station", "The station's name", brief=True),),
 )
 
-CHECKS = (LEVELLING_LOOPS, RUNS, VECTOR_LOOPS, REPEATED_VECTORS, FACES, RECIPROCAL)
+CHECKS = (LEVELLING_LOOPS, RUNS, VECTOR_LOOPS, REPEATED_VECTORS, FACES, REPEATS, RECIPROCAL)
 TABLES = (SUMMARY, *CHECKS, LEVELLING_SECTIONS, VECTOR_SECTIONS, STATIONS)

@@ -1,4 +1,4 @@
-"""Checks of a total station's readings: face against face, and one way against the other."""
+"""Checks of a total station's readings: faces, repeats, and one way against the other."""
 
 from __future__ import annotations
 
@@ -6,21 +6,20 @@ import numpy as np
 
 from ...network.arrays import number_groups, wrapped
 from ...network.model import LENGTHS, Kind, Network
-from ...network.tables import Places, Table
-from ...network.units import ANGLE_UNITS, MGON, MM, PPM
+from ...network.options import describe
+from ...network.tables import Finding, Places, Table
+from ...network.units import ANGLE_UNITS, MM, PPM
+from ..agreement import agreement
 from ..faces import faces
 from ..groups import first, mean, measured, median, pairs, partner, total
-from ..options import ReduceOptions
+from ..options import ReduceOptions, SigmaOptions
 from ..reduced import GROSS_ANGLE
+from ..scatter import FACE_TOLERANCE, FEWEST_PAIRS, scatter
 from ..slopes import slopes
-from ..steps import correct
-from ..tables import row_table
+from ..steps import Corrected
+from ..tables import judged, row_table
 from . import results as specs
-from .misclosures import judged
 from .options import CheckOptions
-
-_FACE_TOLERANCE = 5 * MGON
-_FEWEST_PAIRS = 3
 
 
 def face_differences(network: Network, places: Places, options: CheckOptions) -> Table:
@@ -32,12 +31,12 @@ def face_differences(network: Network, places: Places, options: CheckOptions) ->
     difference = wrapped(face.value[one] - face.value[partner(face.sight, face.second)[one]])
     rows = rows.take(one)
     station = number_groups(rows.at, rows.epoch, rows.kind)
-    usual = np.where(np.bincount(station) < _FEWEST_PAIRS, 0, median(station, difference))[station]
+    usual = np.where(np.bincount(station) < FEWEST_PAIRS, 0, median(station, difference))[station]
     # A face that was not turned over at all would otherwise pass as the usual difference.
     usual = np.where(np.abs(usual) > GROSS_ANGLE, 0, usual)
     stated = options.face_tolerance
     tolerance = (
-        _FACE_TOLERANCE if stated is None else stated * ANGLE_UNITS[network.angles].small_size
+        FACE_TOLERANCE if stated is None else stated * ANGLE_UNITS[network.angles].small_size
     )
     judgement = judged(difference - usual, np.full(len(rows), tolerance))
     return row_table(
@@ -45,16 +44,27 @@ def face_differences(network: Network, places: Places, options: CheckOptions) ->
     )
 
 
-def reciprocal_distances(network: Network, places: Places, options: CheckOptions) -> Table:
+def repeated_readings(
+    corrected: Corrected, places: Places, options: CheckOptions
+) -> tuple[Table, tuple[Finding, ...]]:
+    """Rounds and one-way repeats. Levelled runs and the faces of a pair have their own checks."""
+    network = corrected.ledger.network
+    rows = network.observations
+    sights = network.with_observations(enabled=rows.enabled & ~rows.of_kind(Kind.HEIGHT_DIFF))
+    sigmas = ReduceOptions(**{o.name: getattr(options, o.name) for o in describe(SigmaOptions)})
+    found = scatter(sights, corrected.faces.second, sigmas, by_faces=False)
+    return agreement(specs.REPEATS, network, found, places)
+
+
+def reciprocal_distances(corrected: Corrected, places: Places, options: CheckOptions) -> Table:
     """The horizontal distances of a line from its two ends, after their own corrections.
 
     Slope distances that cannot be made horizontal are compared as they are, if they ran along
     parallel lines.
     """
-    plain = ReduceOptions()
-    corrected = correct(network.with_stations(extra={}), network.stations.coordinates, plain)
-    rows = corrected.ledger.network.observations
-    solved = slopes(rows, corrected.site, plain.refraction)
+    network = corrected.ledger.network
+    rows = network.observations
+    solved = slopes(rows, corrected.site, ReduceOptions().refraction)
     chosen = measured(rows) & rows.of_kind(*LENGTHS)
     sloping = rows.of_kind(Kind.SLOPE_DISTANCE)
     level = np.where(sloping, solved.horizontal, rows.value)[chosen]

@@ -130,3 +130,55 @@ def test_reciprocal_distances_are_compared_between_the_marks():
     assert unreduced["status"].tolist() == ["untested"]
     plain = book(("slope_distance", "A", "B", 100.0), ("slope_distance", "B", "A", 100.01))
     assert checks(plain)["reciprocal_distances"]["status"].tolist() == ["suspect"]
+
+
+def line(heights, *readings, **columns):
+    stations = {name: (np.nan, np.nan, height) for name, height in zip("ABC", heights)}
+    readings = readings or (run("A", "B", 1.0), run("B", "C", 2.0))
+    return book(*readings, stations=stations, **columns)
+
+
+ENDS = np.outer([1, 0, 1], [0, 0, 1])
+
+
+def test_ellipsoidal_heights_lose_their_undulations():
+    network = line([130, np.nan, 133.1], fixed=ENDS, extra={"geoid": np.array([30, np.nan, 30.1])})
+    ellipsoidal = CheckOptions(heights="ellipsoidal")
+    result = checks(network, ellipsoidal)
+    assert result["levelling_loops"]["misclosure"] == pytest.approx([0], abs=1e-9)
+    assert not result.warnings
+    assert "--heights ellipsoidal" in checks(network).warnings[0]
+    lacking = network.with_stations(extra={"geoid": np.array([30, 30, np.nan])})
+    assert "heights of C" in checks(lacking, ellipsoidal).warnings[0]
+    assert "no geoid" in checks(network.with_stations(extra={}), ellipsoidal).warnings[0]
+
+
+def test_a_line_is_held_against_weighted_and_observed_heights():
+    weighted = line([100, np.nan, 103.5], sigma=np.where(ENDS, [[MM], [MM], [2 * MM]], np.nan))
+    control = [
+        ("control", at, at, h, {"sigma": s * MM}) for at, h, s in (("A", 100, 1), ("C", 103.5, 2))
+    ]
+    observed = line([np.nan] * 3, run("A", "B", 1.0), run("B", "C", 2.0), *control)
+    observed = observed.with_observations(
+        component=np.array([0, 0, 2, 2]), to=np.array([1, 2, -1, -1])
+    )
+    for result in map(checks, (weighted, observed)):
+        loops = result["levelling_loops"]
+        sign = {"A – B – C": -1, "C – B – A": 1}[loops["route"][0]]
+        assert loops["misclosure"] == pytest.approx([sign * 0.5])
+        assert loops["tolerance"] / MM == pytest.approx([np.sqrt(16 * 2 + 3.29**2 * (1 + 4))])
+        assert result.verdict[0].passed is False
+
+
+@pytest.mark.parametrize("fixed", [ENDS, 0])
+def test_a_weak_benchmark_hides_no_misclosure_between_better_ones(fixed):
+    network = line([100, 101, 103.05], fixed=fixed, sigma=[[MM], [1.0], [MM]])
+    loops = checks(network)["levelling_loops"]
+    assert loops["status"].tolist() == ["suspect", "ok"]
+    assert abs(loops["misclosure"][0]) == pytest.approx(0.05)
+
+
+def test_lines_are_closed_with_the_staffs_scale():
+    runs = run("A", "B", 50.0, staff_scale=100), run("B", "C", 50.0, staff_scale=100)
+    loops = checks(line([0, np.nan, 100.01], *runs, fixed=ENDS))["levelling_loops"]
+    assert loops["misclosure"] == pytest.approx([0], abs=1e-9)

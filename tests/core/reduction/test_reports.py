@@ -26,6 +26,6 @@ def test_each_analysis_plots_what_it_has():
     titles = [[plot.title for plot in addition(r, "figures", None)(r)] for r in results]
     assert titles == [
         ["Corrections to the scale", "Sigma of one direction"],
-        ["Where the checks fail", "Levelling loops"],
+        ["Where the checks fail", "Levelling loops", "Repeated readings"],
         ["Residuals", "Residuals in height", "Tests of the stations"],
     ]
