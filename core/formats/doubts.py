@@ -15,10 +15,13 @@ from .sheet import Sheet
 
 _FINEST_SIGMA = 0.02 * MM
 _LONGEST_USUAL_SECTION = 50_000.0
+_RAISED = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
+"""The types that run from instrument to target."""
 
 
 def warn_of_sizes(sheet: Sheet, rows: Observations) -> None:
     """Sigmas in metres and lengths in metres are the usual slips. A stated unit is believed."""
+    _warn_of_unused_heights(sheet, rows)
     stated = any(sheet.stated_units(name) for name in ("sigma", "cxx", "sigma_dx"))
     sigma = _known(rows.sigma[~rows.of_kind(*ANGULAR)])
     if len(sigma) and sigma.max() < _FINEST_SIGMA and not stated:
@@ -45,7 +48,7 @@ def warn_of_missing_heights(
     sheet: Sheet, name: str, heights: Floats, kind: Ints, source: Ints
 ) -> None:
     """A gap among instrument or target heights often means 'as above', and is read as 0."""
-    raised: Flags = np.isin(kind, (Kind.SLOPE_DISTANCE, Kind.ZENITH))
+    raised: Flags = np.isin(kind, _RAISED)
     gaps = raised & np.isnan(heights)
     if gaps.any() and np.nan_to_num(heights[raised]).any():
         sheet.warn(
@@ -55,6 +58,29 @@ def warn_of_missing_heights(
                 heading=sheet.headings[name],
                 table=sheet.name,
                 rows=listing(sheet.origins.row[np.unique(source[gaps])]),
+            )
+        )
+
+
+def _warn_of_unused_heights(sheet: Sheet, rows: Observations) -> None:
+    """Heights on what runs from mark to mark. They make no difference to a horizontal angle or
+    distance, equal ones cancel in a height difference, and a sight in the same row explains them.
+    """
+    filled = (rows.from_height != 0) | (rows.to_height != 0)
+    unused = rows.of_kind(Kind.VECTOR, Kind.CONTROL) & filled
+    unused |= rows.of_kind(Kind.HEIGHT_DIFF) & (rows.from_height != rows.to_height)
+    if not unused.any():
+        return
+    numbers = rows.origins.row
+    named = np.setdiff1d(numbers[unused], numbers[rows.of_kind(*_RAISED)])
+    if len(named):
+        sheet.warn(
+            tr(
+                "The instrument and target heights in rows {rows} of {table} are not applied: "
+                "vectors, height differences and coordinates count from mark to mark. Reduce the "
+                "values to the marks if that has not been done, and empty the heights.",
+                rows=listing(named),
+                table=sheet.name,
             )
         )
 
