@@ -21,6 +21,7 @@ from ..network.units import DEGREE, GON
 from .diagnosis import row_problems, station_problems
 from .equations import ends
 from .estimator import Solution, estimate, robust_point
+from .half_turns import half_turn_off
 from .linear import Linearised, linearise
 from .model import Model
 
@@ -69,13 +70,13 @@ def restarted(
 ) -> Solution | None:
     """A solution that fits, from computed places for the stations whose given ones mislead."""
     for doubted in _doubted(model):
-        trial = _attempt(_emptied(network, model, doubted), build, progress)
+        trial = attempt(_emptied(network, model, doubted), build, progress)
         if trial is None or not fits(trial):
             continue
         offsets = model.frame.offsets(trial.point.state, model.given) * model.unknown
         shift = np.linalg.norm(np.nan_to_num(offsets), axis=1) * doubted
         far = shift > shift.max() / 10
-        narrow = _attempt(_emptied(network, model, far), build, progress)
+        narrow = attempt(_emptied(network, model, far), build, progress)
         if narrow is not None and fits(narrow):
             return _replacing(narrow, far, shift)
         return _replacing(trial, doubted, shift)
@@ -101,7 +102,7 @@ def _start(model: Model) -> Linearised:
     return linearise(model, model.start, model.parameters.start)
 
 
-def _attempt(network: Network, build: Builder, progress: Progress) -> Solution | None:
+def attempt(network: Network, build: Builder, progress: Progress) -> Solution | None:
     try:
         return estimate(build(network), progress)
     except CancelledError:
@@ -174,25 +175,29 @@ def _blunders(
     wrong |= rows.enabled & (misfit > _SIGMAS) & (misfit > np.nanmax(misfit * rows.enabled) / 3)
     if not 0 < wrong.sum() <= max(3, rows.enabled.sum() / 20):
         return None
-    rest = _attempt(network.with_observations(enabled=rows.enabled & ~wrong), build, progress)
+    rest = attempt(network.with_observations(enabled=rows.enabled & ~wrong), build, progress)
     if rest is None or not fits(rest) or (rest.model.active != model.active).any():
         return None
     misses = rest.residuals
     wrong &= (np.abs(misses) > 0)[: len(rows)]
+    turned = half_turn_off(rows, misses[: len(rows)])
     problems = [
         problem
         for row in np.flatnonzero(wrong).tolist()
-        for problem in row_problems(network, np.array([row]), _miss(network, row, misses[row]))
+        for problem in row_problems(
+            network, np.array([row]), _miss(network, row, misses[row], turned[row])
+        )
     ]
     return BlunderError(problems, wrong) if problems else None
 
 
-def _miss(network: Network, row: int, residual: float) -> str:
+def _miss(network: Network, row: int, residual: float, turned: bool) -> str:
     if network.observations.kind[row] not in ANGULAR:
         return tr("is off by {size:+.3f} m", size=-residual)
+    hint = " " + tr("(half a turn: if it is face two, reduce the faces first)") if turned else ""
     if network.angles == "gon":
-        return tr("is off by {size:+.4f} gon", size=-residual / GON)
-    return tr("is off by {size:+.4f}°", size=-residual / DEGREE)
+        return tr("is off by {size:+.4f} gon", size=-residual / GON) + hint
+    return tr("is off by {size:+.4f}°", size=-residual / DEGREE) + hint
 
 
 def _wrong_control(
@@ -203,7 +208,7 @@ def _wrong_control(
     if len(control) < 2:
         return None
     seed = control[_station_misfits(model)[control].argmin()]
-    free = _attempt(_released(network, model, seed), build, progress)
+    free = attempt(_released(network, model, seed), build, progress)
     if free is None or not fits(free):
         return None
     given, found = (_spans(model, state[control]) for state in (model.start, free.point.state))

@@ -16,7 +16,8 @@ from .conventions import check_against_given, check_by_adjusting
 from .diagnosis import LooseError
 from .equations import determines, ends
 from .estimator import Solution, estimate
-from .gross import BlunderError, cause, fits, restarted, starts_badly, with_warning
+from .gross import BlunderError, attempt, cause, fits, restarted, starts_badly, with_warning
+from .half_turns import check_by_turning, check_pairs
 from .model import Model, build_model
 from .options import ModelOptions
 from .parameters import Terms
@@ -69,6 +70,8 @@ def _checked(
     rejectable: Flags | bool,
 ) -> Solution:
     progress(0, tr("Preparing the network"))
+    if not planned:
+        check_pairs(network)
     model = build_model(network, options, part(progress, 0, 0.15), planned, terms)
     if planned:
         solution = estimate(model, part(progress, 0.15, 0.7))
@@ -96,6 +99,12 @@ def _fitted(
     def adjusted(reading: Network) -> Solution:
         return estimate(build_model(reading, replace(model.options, iterations=12), quiet), quiet)
 
+    def explained() -> ConvergenceError | None:
+        found = cause(network, model, build, quiet)
+        if not isinstance(found, BlunderError):
+            check_by_turning(network, model, lambda trial: attempt(trial, build, quiet), fits)
+        return found
+
     try:
         solution = estimate(model, progress)
     except (ConvergenceError, LooseError) as error:
@@ -104,13 +113,13 @@ def _fitted(
         check_by_adjusting(network, None, adjusted)
         mended = restarted(network, model, build, quiet)
         if mended is None:
-            raise cause(network, model, build, quiet) or error from None
+            raise explained() or error from None
         return mended
     check_by_adjusting(network, solution, adjusted)
     if fits(solution):
         return solution
     mended = restarted(network, model, build, quiet)
-    found = None if mended else cause(network, model, build, quiet)
+    found = None if mended else explained()
     if isinstance(found, BlunderError) and (found.rows & rejectable).any():
         raise found
     return mended or (with_warning(solution, _in_a_line(found)) if found else solution)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..adjustment.estimator import Solution
 from ..adjustment.gross import BlunderError
+from ..adjustment.half_turns import face_warning
 from ..adjustment.parameters import Terms
 from ..adjustment.solving import solve_network
 from ..network.arrays import Flags, Ints
@@ -107,9 +108,10 @@ def _with_gross(cleaned: Cleaned, gross: Flags, options: SearchOptions) -> tuple
         suspect[outlier.twins] = True
         good[outlier.rows] = outlier.values.quotients(replace(options, test="baarda")).max() <= 1
     outliers, steps = [*found, *cleaned.outliers], [*steps, *cleaned.steps]
-    rejected = cleaned.rejected | gross
+    rejected, solution = cleaned.rejected | gross, cleaned.solution
+    notes = (*cleaned.warnings, *face_warning(solution.model.network, rejected, solution.residuals))
     return replace(
-        cleaned, rejected=rejected, suspect=suspect, outliers=outliers, steps=steps
+        cleaned, rejected=rejected, suspect=suspect, outliers=outliers, steps=steps, warnings=notes
     ), good
 
 
