@@ -26,6 +26,7 @@ from .control import with_datum
 from .diagnosis import check_apart, check_connected, row_problems
 from .equations import observed_axes, touched
 from .instrument import with_sigmas
+from .merging import merging_warnings
 from .options import ModelOptions
 from .parameters import Parameters, Terms, parameters_of
 from .placing import Placement, place, place_plan, require_positions
@@ -62,6 +63,8 @@ class Model:
     height_only: Flags
     weights: Weights
     warnings: tuple[str, ...]
+    start_warnings: tuple[str, ...]
+    """Those of the `warnings` that say what is arbitrary in computed coordinates."""
 
     @property
     def unknown(self) -> Flags:
@@ -113,6 +116,7 @@ def build_model(
     unknown = active & ~network.stations.fixed
     flagged = network.stations.datum & unknown
     notes = [*warnings, *placement.warnings, *modelled, *_notes(network, frame, active, placement)]
+    notes += merging_warnings(network.observations, planned)
     return Model(
         network=network,
         options=options,
@@ -130,6 +134,7 @@ def build_model(
         height_only=height_only_rows(network, active) & (lines is None),
         weights=Weights.of(network.observations),
         warnings=(*network.warnings, *notes),
+        start_warnings=tuple(placement.warnings),
     )
 
 

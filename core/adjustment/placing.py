@@ -11,7 +11,7 @@ from ..geodesy.systems import EarthSystem
 from ..network.arrays import Flags, Floats, Ints, complete
 from ..network.errors import DatumError, InputError, listing
 from ..network.language import tr
-from ..network.model import Kind, Network, Observations
+from ..network.model import LENGTHS, Kind, Network, Observations
 from ..network.progress import Progress
 from .diagnosis import LooseError, parts, station_problems
 from .starting import Start, propagate, starting_values
@@ -36,6 +36,7 @@ def place(network: Network, frame: Frame, needed: Flags, progress: Progress) -> 
         compute = _on_earth if isinstance(frame, (GridFrame, EllipsoidFrame)) else _flat
         start = compute(replace(network, observations=rows), frame, given, needed, progress)
         state, warnings = start.coordinates, _warnings(network, needed, given, start.ambiguous)
+        warnings += _figure_warnings(rows, needed, given)
         if frame.name != "flat" and needed[:, 0].any() and np.isnan(given[:, 2]).all():
             warnings += _height_warning(needed)
     if (needed & np.isnan(state)).any():
@@ -99,6 +100,31 @@ def _warnings(network: Network, needed: Flags, given: Floats, ambiguous: Flags) 
         text = tr(
             "The observations also fit the mirror image of {names}. Give rough coordinates.",
             names=listing(network.stations.id[ambiguous]),
+        )
+        warnings.append(text)
+    return warnings
+
+
+def _figure_warnings(rows: Observations, needed: Flags, given: Floats) -> list[str]:
+    """One position places the network, but it takes a second to turn and to size it."""
+    known = needed & np.isfinite(given)
+    if not needed[:, 0].any() or known[:, :2].sum() > 2:
+        return []
+    warnings = []
+    if known[:, 0].any() and not rows.of_kind(Kind.AZIMUTH, Kind.VECTOR).any():
+        text = tr(
+            "Only one station has a position and nothing gives north, so the network's "
+            "orientation is arbitrary, and with it every east, north and azimuth. Give rough "
+            "coordinates of a second station, or an azimuth."
+        )
+        warnings.append(text)
+    # Zenith angles over a known height difference give lengths too.
+    rises = rows.of_kind(Kind.HEIGHT_DIFF).any() or known[:, 2].sum() > 1
+    if not rows.of_kind(*LENGTHS, Kind.VECTOR, *[Kind.ZENITH] * bool(rises)).any():
+        text = tr(
+            "No distance is measured and fewer than two stations have a position, so the "
+            "network's size is arbitrary, and with it every sigma in millimetres. Give rough "
+            "coordinates of two stations, or a distance."
         )
         warnings.append(text)
     return warnings

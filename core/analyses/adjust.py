@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..adjustment import results as adjusted
 from ..adjustment import tabulate
 from ..adjustment.solving import solution_warnings
-from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Network
 from ..network.options import option
@@ -67,36 +64,11 @@ def adjust(
         summary=one_row(tested.SUMMARY, summary),
         tables=tables,
         verdict=verdict(found, summary, tables),
-        warnings=(
-            *_face_warning(network),
-            *solution_warnings(solution),
-            *found.warnings,
-            *_epoch_warning(network),
-        ),
+        warnings=(*solution_warnings(solution), *found.warnings),
         angles=network.angles,
         map_crs=map_crs,
         checksum=network.checksum(),
     )
-
-
-def _face_warning(network: Network) -> list[str]:
-    rows = network.observations
-    if not np.any(rows.enabled & (rows.extra.get("face", 1) == 2)):
-        return []
-    text = tr(
-        "The two faces are adjusted as separate readings, so collimation and index errors look "
-        "like blunders. Take their means first, with “Reduce observations”."
-    )
-    return [text]
-
-
-def _epoch_warning(network: Network) -> list[str]:
-    rows = network.observations
-    epochs = rows.epoch[rows.enabled]
-    if (epochs == epochs[0]).all():
-        return []
-    names = listing(np.unique(epochs))
-    return [tr("The epochs {names} were adjusted as one, as if nothing had moved.", names=names)]
 
 
 ANALYSIS = Analysis(

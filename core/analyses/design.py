@@ -18,7 +18,6 @@ from ..design.plans import chosen_instrument, with_instruments
 from ..design.preanalysis import loose_findings, loose_stations, solve_plan
 from ..design.targets import check_targets, findings, unchecked
 from ..design.updates import all_cofactors
-from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Network
 from ..network.options import option
@@ -61,7 +60,7 @@ def design(
     ]
     met = all(finding.passed is not False for finding in verdict)
     summary = {**summary_values(solution), "targets_met": met, "hours": hours(work, instruments)}
-    notes += [*unchecked(checks, options), *_epoch_warning(network)]
+    notes += unchecked(checks, options)
     return Result(
         analysis="design",
         title=network.title or tr("Pre-analysis"),
@@ -110,12 +109,6 @@ def _best_line(ranked: list[Table]) -> list[Finding]:
         gain=best["gain"],
     )
     return [Finding(text)]
-
-
-def _epoch_warning(network: Network) -> list[str]:
-    epochs = np.unique(network.observations.epoch[network.observations.enabled])
-    text = tr("The epochs {names} were taken together as one plan.", names=listing(epochs))
-    return [text] if len(epochs) > 1 else []
 
 
 ANALYSIS = Analysis(
