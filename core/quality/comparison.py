@@ -20,6 +20,7 @@ from .comparison_options import CompareOptions
 from .comparison_variants import Variant, datums, subsets, weightings
 from .examining import examine
 from .options import QualityOptions
+from .verdict import implausible_sigmas
 
 MOST_MODELS = 100
 
@@ -50,11 +51,13 @@ def attempts(network: Network, options: CompareOptions, progress: Progress) -> I
         )
     share = 1 / (len(models) + 1)
     whole = _whole(network, options, part(progress, 0, share))
+    lent = whole.model.start_warnings if whole else ()
     for number, model in enumerate(models, 1):
         names = (number, model[0], model[1], model[2])
         now = part(progress, number * share, (number + 1) * share)
         try:
-            attempt = Attempt(*names, *_adjusted(network, whole, model, options, now))
+            solution, warnings = _adjusted(network, whole, model, options, now)
+            attempt = Attempt(*names, solution, (*lent, *warnings))
         except CancelledError:
             raise
         except NirengiError as error:
@@ -90,7 +93,7 @@ def _adjusted(
     if weighting.name == "estimated":
         shared = {field.name: getattr(options, field.name) for field in fields(ModelOptions)}
         found = examine(network, QualityOptions(**shared, variance_components=True), progress)
-        return found.solution, found.warnings
+        return found.solution, (*found.warnings, *implausible_sigmas(found))
     notes: list[str] = []
     if weighting.name not in ("stated", "instrument"):
         start = whole or solve_network(network, options, part(progress, 0, 0))

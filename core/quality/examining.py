@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ..adjustment.estimator import Solution
+from ..adjustment.gross import fits
 from ..adjustment.parameters import Terms
 from ..network.arrays import Flags
 from ..network.language import tr
 from ..network.model import Network
 from ..network.progress import Progress, part, silent
+from .agreement import Disagreement, disagreement
 from .cleaning import Cleaned, clean
 from .control import control_tests
 from .downdates import using
@@ -22,13 +24,14 @@ from .levels import critical_w
 from .naming import named_rows
 from .options import QualityOptions
 from .reliability import SMALL_NETWORK
-from .robust import RobustFit, robust_constants, robust_fit
+from .robust import RobustFit, refitted, robust_constants, robust_fit
 from .variance import Components, estimate_components
 from .variance_model import variance_model
 
 NO_WEIGHT = 0.01
 """The share of its weight under which a robust estimator has rejected an observation."""
 _ROUNDS = 5
+_TIE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class _Robust(Solution):
 class Examined:
     """`solution` has the coordinates and residuals to show. They are those of `cleaned`, unless
     they are the `robust` estimate. `detailed` says whether a solve for each row is affordable.
+    A `disagreement` says that the two lie further apart than the precision allows.
     """
 
     options: QualityOptions
@@ -58,6 +62,7 @@ class Examined:
     extras: Extras | None
     detailed: bool
     warnings: tuple[str, ...]
+    disagreement: Disagreement | None
 
 
 def examine(network: Network, options: QualityOptions, progress: Progress = silent) -> Examined:
@@ -85,32 +90,68 @@ def examine(network: Network, options: QualityOptions, progress: Progress = sile
         warnings.append(tr("The robust weights were still changing after the last round."))
     if options.robust == "l1" and not options.snoop:
         warnings += _l1_warnings(solution.model.network, options)
+    warnings = [text for text in warnings if text not in solution.model.warnings]
     suspect, notes = cleaned.suspect | cleaned.rejected & ~rejected, (*cleaned.warnings, *warnings)
+    gap = None
+    if isinstance(solution, _Robust):
+        gap = disagreement(solution.point, solution.fit, options.alpha0)
     return Examined(
-        options, solution, cleaned, rejected, suspect, fit, components, extras, detailed, notes
+        options, solution, cleaned, rejected, suspect, fit, components, extras, detailed, notes, gap
     )
 
 
 def _robustly(
     network: Network, options: QualityOptions, terms: Terms | None, progress: Progress
 ) -> tuple[Solution, Cleaned, RobustFit]:
-    """What the estimator leaves large residuals on is tested against least squares without it."""
+    """What the estimator leaves large residuals on is tested against least squares without it.
+
+    A blunder that outweighs its checks draws the estimator along. Where the search shows that,
+    the estimator starts again from the search's solution.
+    """
     unsearched = replace(options, snoop=False)
     plain = clean(network, unsearched, part(progress, 0, 0.2), terms, without_gross=True)
-    start = plain.solution
+    start, limit = plain.solution, critical_w(options.alpha0)
     kept = named_rows(start.model.network, options.keep, len(network.observations))
-    fit = robust_fit(start, options, kept, part(progress, 0.2, 0.7))
+    fit = robust_fit(start, options, kept, part(progress, 0.2, 0.6))
+    cleaned = _confirmed(network, options, terms, fit, part(progress, 0.6, 0.85))
+    enabled = start.model.network.observations.enabled
+    rest = using(start, enabled & ~cleaned.rejected)
+    followed = (enabled & cleaned.rejected & (fit.misfit <= limit)).any()
+    if followed or disagreement(fit.point, rest, options.alpha0):
+        fit = refitted(start, fit, rest.point, options, kept, part(progress, 0.85, 1))
     fit = replace(fit, factors=fit.factors * ~plain.rejected)
-    hints = np.argsort(-fit.misfit)[: (fit.misfit > critical_w(options.alpha0)).sum()]
-    searched = replace(options, snoop=True)
-    cleaned = clean(network, searched, part(progress, 0.7, 0.9), terms, hints)
-    if len(hints) and cleaned.control is not None and cleaned.control.failed.any():
-        # Wrong control leaves large residuals on good observations, which mislead the search.
-        cleaned = clean(network, searched, part(progress, 0.9, 1), terms)
     if options.snoop:
         return cleaned.solution, cleaned, fit
-    rest = using(start, start.model.network.observations.enabled & ~cleaned.rejected)
     return _Robust(rest.model, fit.point, rest.normals, fit.iterations, rest), cleaned, fit
+
+
+def _confirmed(
+    network: Network,
+    options: QualityOptions,
+    terms: Terms | None,
+    fit: RobustFit,
+    progress: Progress,
+) -> Cleaned:
+    """The better of two searches. The fit's large residuals show blunders that mask one another,
+    but mislead where it follows a blunder or wrong control.
+    """
+    limit, searched = critical_w(options.alpha0), replace(options, snoop=True)
+    hints = np.argsort(-fit.misfit)[: (fit.misfit > limit).sum()]
+    unaided = clean(network, searched, part(progress, 0, 0.5), terms)
+    if not len(hints):
+        return unaided
+    aided = clean(network, searched, part(progress, 0.5, 1), terms, hints)
+    if aided.control is not None and aided.control.failed.any():
+        return unaided
+    inside = [_without_outliers(each) for each in (aided, unaided)]
+    if np.array_equal(inside[0], inside[1]) and np.array_equal(aided.rejected, unaided.rejected):
+        return aided if len(aided.steps) <= len(unaided.steps) else unaided
+    # A row that leaves costs as much as one that only just passes.
+    first, second = (
+        using(each.solution, rows).vtpv / fit.scale**2 - limit**2 * rows.sum()
+        for each, rows in zip((aided, unaided), inside)
+    )
+    return aided if first < second - _TIE else unaided
 
 
 def _l1_warnings(network: Network, options: QualityOptions) -> Iterator[str]:
@@ -142,7 +183,9 @@ def _with_variances(
     first = replace(options, snoop=searching, test="tau", part_size=None)
     cleaned = clean(network, first, part(progress, 0, 0.2), terms)
     rows = cleaned.solution.model.network.observations.take(np.arange(count))
-    model, warnings = variance_model(cleaned.solution.model.network, options), []
+    model, stated = variance_model(cleaned.solution.model.network, options), cleaned.solution
+    # Fitted sigmas swallow a gross error, so what was said of it under the stated ones must stay.
+    warnings = [] if fits(stated) else list(stated.model.warnings)
     for turn in range(_ROUNDS):
         now = part(progress, 1 - 0.8 * 0.5**turn, 1 - 0.4 * 0.5**turn)
         enabled = _without_outliers(cleaned)

@@ -108,6 +108,23 @@ def robust_fit(
     return replace(fit, iterations=first.iterations + fit.iterations)
 
 
+def refitted(
+    start: Solution,
+    fit: RobustFit,
+    point: Linearised,
+    options: QualityOptions,
+    kept: Flags,
+    progress: Progress = silent,
+) -> RobustFit:
+    """Start again from `point`. Only a weight that falls to zero has more optima than one."""
+    estimator = ESTIMATORS.get(str(options.robust))
+    if estimator is None or not estimator.falls:
+        return fit
+    estimator = estimator._replace(constants=robust_constants(options))
+    again = _reweighted(start, point, estimator, options, kept, progress)
+    return replace(again, iterations=fit.iterations + again.iterations)
+
+
 def robust_constants(options: QualityOptions) -> tuple[float, ...]:
     usual = ESTIMATORS[options.robust].constants if options.robust in ESTIMATORS else ()
     try:

@@ -12,6 +12,7 @@ from ..network.errors import counted, listing
 from ..network.language import tr
 from ..network.options import describe
 from ..network.tables import Finding, Table
+from ..network.units import MM
 from .examining import Examined
 from .levels import critical_value
 from .options import QualityOptions
@@ -24,6 +25,8 @@ _CLOSE, _APART = 0.9, 1.96
 """A rival is named from this ρ on, unless the two test values differ by so many sigmas."""
 _ROOM = 1.5
 """Critical squares of redundancy that a group needs for a blunder to stand out."""
+_IMPLAUSIBLE = 10
+"""The factor by which no instrument misses its stated sigma."""
 
 
 def verdict(
@@ -42,7 +45,49 @@ def verdict(
     ):
         if spec.name in tables:
             findings += tell(found, tables[spec.name])
-    return (*findings, *_robust(found, summary))
+    findings += [Finding(text, False) for text in implausible_sigmas(found)]
+    return (*_disagreement(found), *findings, *_robust(found, summary))
+
+
+def implausible_sigmas(found: Examined) -> Iterator[str]:
+    """Fitted sigmas make any misfit pass the tests, so their size is all that is left to judge."""
+    if found.components is None:
+        return
+    rows, model = found.solution.model.network.observations, found.components.model
+    used = rows.enabled & (model.basis.getnnz(axis=1) > 0)
+    names, group = np.unique(rows.group_names()[used], return_inverse=True)
+    squares = found.components.sigmas[used] ** 2 / model.stated[used]
+    factors = np.sqrt(np.bincount(group, squares) / np.bincount(group))
+    named = np.array([f"{name} × {factor:.3g}" for name, factor in zip(names, factors)])
+    if (factors > _IMPLAUSIBLE).any():
+        yield tr(
+            "The fitted sigmas are far larger than the stated ones: {factors}. Blunders, a wrong "
+            "unit or wrong control can hide in them and pass every test. Adjust without variance "
+            "components, and find the cause.",
+            factors=listing(named[factors > _IMPLAUSIBLE]),
+        )
+    if (factors < 1 / _IMPLAUSIBLE).any():
+        yield tr(
+            "The fitted sigmas are far smaller than the stated ones: {factors}. Rows may be "
+            "copied or computed, or too few check one another, and then the precision shown is "
+            "too good.",
+            factors=listing(named[factors < 1 / _IMPLAUSIBLE]),
+        )
+
+
+def _disagreement(found: Examined) -> Iterator[Finding]:
+    if found.disagreement is not None:
+        station, shift, sigmas = found.disagreement
+        text = tr(
+            "The robust fit and the tests disagree. The coordinates shown are up to {shift:.1f} mm "
+            "(at {station}) from least squares without the outliers, and results differ by up to "
+            "{sigmas:.1f} times their sigma, so the precision and the tests do not hold for them. "
+            "Use the search for outliers (--snoop).",
+            shift=shift / MM,
+            station=found.solution.model.network.stations.id[station],
+            sigmas=sigmas,
+        )
+        yield Finding(text, False)
 
 
 def _global(found: Examined, summary: Mapping[str, Any]) -> Finding:
