@@ -45,6 +45,10 @@ class Datum:
     def defect(self) -> int:
         return self.motions.shape[1]
 
+    @property
+    def shifts(self) -> int:
+        return sum(name in _SHIFTS for name in self.names)
+
     def transform(self, values: Floats) -> Floats:
         """S·values: corrections to the unknowns, brought from any datum into this one."""
         return values - self.motions @ (self.projector @ values) if self.defect else values

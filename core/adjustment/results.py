@@ -44,6 +44,7 @@ SUMMARY = TableSpec(
             coded=True,
         ),
         Column("free_motions", TEXT, "Free motions", "What the defect consists of"),
+        Column("free_shifts", COUNT, "Free shifts", "How many of those motions are shifts"),
         Column("iterations", COUNT, "Iterations", "Steps until the coordinates settled"),
         Column("apriori", FLAG, "A priori precision", "Standard deviations are not scaled by s0"),
         Column("confidence", NUMBER, "Confidence level", "Of the confidence regions", 3),

@@ -47,6 +47,7 @@ def summary_values(solution: Solution) -> dict[str, Any]:
         "frame": _frame_name(model),
         "datum": _datum_name(solution),
         "free_motions": ", ".join(datum.names),
+        "free_shifts": datum.shifts,
         "iterations": solution.iterations,
         "apriori": solution.apriori,
         "confidence": solution.confidence,

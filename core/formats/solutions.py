@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -88,7 +89,7 @@ def _stations(name: str, data: bytes) -> RawTable:
         }
         figures = {
             "dof": 0 if summary.get("apriori") else summary["dof"],
-            "defect": summary["defect"],
+            "defect": _defect(summary, columns),
         }
         columns.update({key: [float(value)] * len(rows) for key, value in figures.items()})
         columns["id"] = [str(row["id"]) for row in rows]
@@ -96,3 +97,12 @@ def _stations(name: str, data: bytes) -> RawTable:
         raise refusal from error
     numbers = np.arange(1, len(rows) + 1)
     return RawTable(columns, Origins.of(Source(name), numbers, numbers))
+
+
+def _defect(summary: Mapping[str, Any], columns: Mapping[str, list[float]]) -> int:
+    """The defect with all shifts free: control that holds only them leaves the rotation free."""
+    sigmas = [columns[key] for key in columns if key.startswith("sigma_")]
+    if summary["datum"] == "minimal":
+        return int(summary["defect"]) + sum(column.count(0) for column in sigmas)
+    beyond_shifts = int(summary["defect"] - summary["free_shifts"])
+    return beyond_shifts + len(sigmas) if summary["defect"] else 0

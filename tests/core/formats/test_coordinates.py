@@ -15,7 +15,7 @@ from nirengi.core.report.csv_report import table_csv
 from nirengi.core.report.files import network_files, write_files
 from nirengi.core.report.json_report import json_report
 from support.epochs import monitored, moves, one_epoch, vectors
-from support.networks import LEVELLING, SPATIAL
+from support.networks import LEVELLING, PLANE, SPATIAL
 
 POINTS = np.array([[6378137.0, 0, 0], [6378137, 900, 0], [6378137, 0, 800], [6378137, 700, 600]])
 """On the equator at Greenwich, where x is up, y east and z north."""
@@ -179,3 +179,26 @@ def test_roles_count_in_whichever_epoch_gives_them(tmp_path):
     network = read_network(write(tmp_path, a_csv=first, b_csv=second))
     assert network.stations.role.tolist() == ["reference", "object", ""]
     assert any("B different roles" in warning for warning in network.warnings)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "held", "defect"),
+    [
+        (PLANE, ([0, 0], [0, 1]), 3),
+        (PLANE, ([0, 0, 2], [0, 1, 1]), 3),
+        (SPATIAL, ([0, 0, 0], [0, 1, 2]), 4),
+        (SPATIAL, ([0, 2, 8], [2, 2, 2]), 4),
+    ],
+)
+def test_the_rotation_of_earlier_results_is_no_movement(tmp_path, kinds, held, defect):
+    network, fixed = monitored([moves(9, {4: (40, 0, 0)})], kinds), np.zeros((9, 3), bool)
+    fixed[held] = True
+    points = network.stations.coordinates
+    turned = points + 2e-4 * np.cross([0, 0, 1], points - points[0])
+    texts = [
+        json_report(adjust(one_epoch(network, name).with_stations(fixed=fixed, coordinates=start)))
+        for name, start in zip("AB", (points, turned))
+    ]
+    result = deform(read_network(write(tmp_path, a_json=texts[0], b_json=texts[1])))
+    assert result["epochs"]["defect"].tolist() == [defect] * 2
+    assert result["displacements"]["id"][result["displacements"]["moved"] == 1].tolist() == ["P4"]
