@@ -21,7 +21,6 @@ _RAISED = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
 
 def warn_of_sizes(sheet: Sheet, rows: Observations) -> None:
     """Sigmas in metres and lengths in metres are the usual slips. A stated unit is believed."""
-    _warn_of_unused_heights(sheet, rows)
     stated = any(sheet.stated_units(name) for name in ("sigma", "cxx", "sigma_dx"))
     sigma = _known(rows.sigma[~rows.of_kind(*ANGULAR)])
     if len(sigma) and sigma.max() < _FINEST_SIGMA and not stated:
@@ -62,7 +61,7 @@ def warn_of_missing_heights(
         )
 
 
-def _warn_of_unused_heights(sheet: Sheet, rows: Observations) -> None:
+def unused_heights(table: str, rows: Observations) -> list[str]:
     """Heights on what runs from mark to mark. They make no difference to a horizontal angle or
     distance, equal ones cancel in a height difference, and a sight in the same row explains them.
     """
@@ -70,19 +69,17 @@ def _warn_of_unused_heights(sheet: Sheet, rows: Observations) -> None:
     unused = rows.of_kind(Kind.VECTOR, Kind.CONTROL) & filled
     unused |= rows.of_kind(Kind.HEIGHT_DIFF) & (rows.from_height != rows.to_height)
     if not unused.any():
-        return
+        return []
     numbers = rows.origins.row
     named = np.setdiff1d(numbers[unused], numbers[rows.of_kind(*_RAISED)])
-    if len(named):
-        sheet.warn(
-            tr(
-                "The instrument and target heights in rows {rows} of {table} are not applied: "
-                "vectors, height differences and coordinates count from mark to mark. Reduce the "
-                "values to the marks if that has not been done, and empty the heights.",
-                rows=listing(named),
-                table=sheet.name,
-            )
-        )
+    text = tr(
+        "The instrument and target heights in rows {rows} of {table} are not applied: "
+        "vectors, height differences and coordinates count from mark to mark. Reduce the "
+        "values to the marks if that has not been done, and empty the heights.",
+        rows=listing(named),
+        table=table,
+    )
+    return [text] if len(named) else []
 
 
 def warn_of_unread(sheet: Sheet, headings: Sequence[str]) -> None:

@@ -16,6 +16,7 @@ from ..network.origins import Origins, Source
 from ..network.progress import Progress, silent
 from ..network.units import ARC_SECOND
 from .correlations import symmetric
+from .doubts import unused_heights
 from .gama_document import Element, network_element
 from .gama_groups import Conventions, Reading, angle_of, default_stdevs, read_group
 
@@ -55,12 +56,13 @@ def read_gama(name: str, data: bytes, progress: Progress = silent) -> Network:
         root.fault(tr("There are no stations."))
     root.document.refuse()
     stations, status = _stations(survey, Source(name))
+    rows = _observations(survey, Source(name))
     network = Network(
         stations,
-        _observations(survey, Source(name)),
+        rows,
         angles=_angle_unit(survey, settings),
         title=_title(root),
-        warnings=_model_warnings(settings, stations, status),
+        warnings=(*_model_warnings(settings, stations, status), *unused_heights(name, rows)),
         latitude=latitude,
         apriori=settings.get("sigma-act") == "apriori",
         confidence=float(settings["conf-pr"]) if "conf-pr" in settings else None,

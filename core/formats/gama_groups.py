@@ -161,7 +161,10 @@ def _vector(element: Element, _: Element, conventions: Conventions) -> Iterator[
     at, to = element.station("from"), element.station("to")
     for name, (axis, sign) in zip(("dx", "dy", "dz"), conventions.axes):
         value = sign * element.number(name)
-        yield Reading(element, Kind.VECTOR, at, to, value, sign=sign, component=axis)
+        reading = Reading(element, Kind.VECTOR, at, to, value, sign=sign, component=axis)
+        reading.from_height = element.number("from_dh", 0.0)
+        reading.to_height = element.number("to_dh", 0.0)
+        yield reading
 
 
 def _coordinates(element: Element, _: Element, conventions: Conventions) -> Iterator[Reading]:

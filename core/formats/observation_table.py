@@ -14,7 +14,7 @@ from ..network.model import Kind, Observations
 from ..network.units import KM
 from .cells import number_of, truth_of
 from .correlations import indefinite_rows, stated_correlations
-from .doubts import warn_of_missing_heights, warn_of_sizes, warn_of_unread
+from .doubts import unused_heights, warn_of_missing_heights, warn_of_sizes, warn_of_unread
 from .fields import fold
 from .further import OF_OBSERVATIONS, read_further, unknown
 from .measures import Measures, book_columns, read_measures
@@ -57,6 +57,8 @@ def read_observations(sheet: Sheet, index: dict[str, int], options: InputOptions
     )
     sheet.check_decimal_marks()
     warn_of_sizes(sheet, observations)
+    for text in unused_heights(sheet.name, observations):
+        sheet.warn(text)
     # Further columns are usual, but in these tables one may be a measurement or its sigma.
     suspect = book_columns(sheet) or not any(n in sheet for n in ("sigma", "cxx", "sigma_dx"))
     warn_of_unread(sheet, [*sheet.unread(), *(unknown(list(extra)) if suspect else ())])

@@ -34,7 +34,8 @@ def test_points_vectors_and_covariances_turn_to_east_and_north(axes):
     np.testing.assert_allclose(
         [rows.value, network.stations.coordinates[1]], [turn @ [1, 2, 3]] * 2
     )
-    assert (rows.component.tolist(), rows.from_height.any()) == ([0, 1, 2], False)
+    assert rows.component.tolist() == [0, 1, 2]
+    assert any("heights in rows 1 of net.xml are not applied" in w for w in network.warnings)
 
 
 def test_anticlockwise_angles_are_mirrored_with_their_correlations():
