@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
+from ..formats.fields import REPETITIONS
 from ..geodesy.frames import Geometry
 from ..network.arrays import Flags, Floats, Ints
 from ..network.errors import InputError, counted, listing
@@ -16,9 +17,6 @@ from ..network.units import ANGLE_UNITS, KM, MGON, MM, PPM
 from .diagnosis import row_problems
 from .equipment import read_instruments
 from .options import ModelOptions
-
-REPETITIONS = "repetitions"
-"""The column that says how often a row is measured. Its sigma is that of the mean."""
 
 
 def with_sigmas(
@@ -147,7 +145,7 @@ def _instrument_warnings(before: Network, after: Network) -> list[str]:
     text = tr(
         "The list of instruments (--instruments) or the repetitions gave the sigmas of these "
         "groups: {names}. Check that they fit yours.",
-        names=listing(np.unique(rows.group[given])),
+        names=listing(np.unique(rows.group_names()[given])),
     )
     return [text] if given.any() else []
 

@@ -79,7 +79,7 @@ def _dotted(names: Sequence[str]) -> list[str]:
 
 def _counted(dotted: Sequence[str]) -> bool:
     """Whether they may count months, in another order than as fractions: 2024.9, 2024.10."""
-    counts = sorted(tuple(map(int, name.split("."))) + (float(name),) for name in dotted)
+    counts = sorted((*map(int, name.split(".")), float(name)) for name in dotted)
     fractions = [fraction for _, _, fraction in counts]
     return all(count <= 12 for _, count, _ in counts) and fractions != sorted(fractions)
 

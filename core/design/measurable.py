@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment.estimator import Solution
-from ..adjustment.instrument import REPETITIONS
+from ..formats.fields import REPETITIONS
 from ..network.arrays import Flags, Floats, Ints
 from ..network.language import tr
 from ..network.model import Kind, Network

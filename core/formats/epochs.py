@@ -69,7 +69,7 @@ def _stations(every: Stations) -> tuple[Stations, list[str]]:
 
 
 def _roles(every: Stations, ids: Texts) -> tuple[Texts, list[str]]:
-    """The first role that any part gives each id, and the ids to which parts give different ones."""
+    """The first role that any part gives each id, and the ids on which parts disagree."""
     given = [(name, role) for name, role in zip(every.id.tolist(), every.role.tolist()) if role]
     first = dict(reversed(given))
     disputed = dict.fromkeys(name for name, role in given if role != first[name])

@@ -228,7 +228,7 @@ OBSERVATION_FIELDS = (
 )
 
 REPETITIONS = "repetitions"
-"""The further column that says how often a row is measured."""
+"""The further column that says how often a row is measured. Its sigma is that of the mean."""
 
 
 def split_unit(heading: str) -> tuple[str, str]:
