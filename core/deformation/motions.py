@@ -32,7 +32,7 @@ def named_blend(name: str, active: Flags) -> Floats:
     plane, spatial = bool(active[:, 0].any()), bool(active.all(1).any())
     motions = np.array([*unit[:6], unit[6] + spatial * unit[7]])
     from_level = np.array([1, 1, 1, 2, 3, 3, 4])
-    possible = [plane, plane, active[:, 2].any(), plane, spatial, spatial, plane]
+    possible = np.array([plane, plane, active[:, 2].any(), plane, spatial, spatial, plane])
     return motions[(from_level <= level) & possible].T
 
 
