@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..formats.fields import REPETITIONS
+from ..formats.further import stated_repetitions
 from ..geodesy.frames import Geometry
 from ..network.arrays import Flags, Floats, Ints
 from ..network.errors import InputError, counted, listing
@@ -63,8 +63,7 @@ def by_instruments(
 def repetitions(network: Network, wanted: Flags) -> Floats:
     """How often each of the `wanted` rows is measured; 1 for the others."""
     rows = network.observations
-    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
-    counts = np.where(wanted, np.nan_to_num(columns[0], nan=1.0) if columns else 1.0, 1.0)
+    counts = np.where(wanted, stated_repetitions(rows), 1.0)
     wrong = ((counts < 1) | (counts % 1 != 0)) & (rows.component == 0)
     if wrong.any():
         raise InputError(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..formats.further import unmeaned_faces
 from ..network.errors import listing
 from ..network.language import tr
 from ..network.model import Kind, Observations
@@ -20,8 +21,5 @@ def merging_warnings(rows: Observations, planned: bool) -> Iterator[str]:
             "Precision and reliability are those of all together, not of any one of them.",
             names=listing(name or tr("(unnamed)") for name in np.unique(epochs)),
         )
-    if not planned and np.any(rows.enabled & (rows.extra.get("face", 1) == 2)):
-        yield tr(
-            "The two faces are adjusted as separate readings, so collimation and index errors look "
-            "like blunders. Take their means first, with “Reduce observations”."
-        )
+    if not planned:
+        yield from unmeaned_faces(rows)

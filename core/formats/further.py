@@ -8,6 +8,7 @@ import numpy as np
 
 from ..network.arrays import Floats
 from ..network.language import tr
+from ..network.model import Observations
 from ..network.units import LENGTH_UNITS
 from .cells import text_of
 from .doubts import warn_of_unread
@@ -36,6 +37,22 @@ def headings_for(headings: Iterable[str], *names: str) -> list[str]:
     """Those of `headings` that stand for any of the columns `names`."""
     known = {fold(heading) for name in names for heading in HEADINGS[name]}
     return [heading for heading in headings if fold(split_unit(heading)[0]) in known]
+
+
+def stated_repetitions(rows: Observations) -> Floats:
+    """The column of repetitions, unchecked, with 1 in its gaps and where there is none."""
+    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
+    return np.nan_to_num(columns[0], nan=1.0) if columns else np.ones(len(rows))
+
+
+def unmeaned_faces(rows: Observations) -> list[str]:
+    """A warning where readings in use are marked as face two."""
+    second = any((rows.extra[h][rows.enabled] == 2).any() for h in headings_for(rows.extra, "face"))
+    text = tr(
+        "The two faces are adjusted as separate readings, so collimation and index errors look "
+        "like blunders. Take their means first, with “Reduce observations”."
+    )
+    return [text] if second else []
 
 
 def read_further(sheet: Sheet, own: Sequence[str], options: InputOptions) -> dict[str, Floats]:

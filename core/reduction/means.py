@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..formats.fields import REPETITIONS
+from ..formats.further import stated_repetitions
 from ..network.arrays import Floats, Ints, number_groups, ratio, wrapped
 from ..network.model import ANGULAR, BEARINGS, Kind, Observations
 from ..network.units import KM
@@ -65,8 +66,7 @@ def weighed_alike(rows: Observations, group: Ints) -> Ints:
 
 def repetitions(rows: Observations) -> Floats:
     """How many measurements each row stands for."""
-    columns = [column for name, column in rows.extra.items() if name.lower() == REPETITIONS]
-    return np.fmax(columns[0], 1) if columns else np.ones(len(rows))
+    return np.maximum(stated_repetitions(rows), 1)
 
 
 def take_means(rows: Observations, group: Ints) -> Means:

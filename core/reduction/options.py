@@ -144,6 +144,12 @@ class _CorrectionOptions(Options):
         limits=AIR_LIMITS["temperature"],
         section="Levelling",
     )
+
+
+@dataclass(frozen=True)
+class GeoidOptions(Options):
+    """Where undulations come from, and which heights the stations have."""
+
     geoid: str = option(
         "",
         "Geoid grid",
@@ -157,6 +163,10 @@ class _CorrectionOptions(Options):
         choices={"orthometric": "Orthometric", "ellipsoidal": "Ellipsoidal"},
         section="Geoid",
     )
+
+
+@dataclass(frozen=True)
+class _HeightOptions(GeoidOptions):
     reduced_heights: str = option(
         "ellipsoidal",
         "Reduced heights are",
@@ -213,7 +223,7 @@ class SigmaOptions(Options):
 
 
 @dataclass(frozen=True)
-class ReduceOptions(SigmaOptions, _CorrectionOptions):
+class ReduceOptions(SigmaOptions, _HeightOptions, _CorrectionOptions):
     """The corrections, and then the sigmas that repeated readings are held against."""
 
     levelling_sigma: float = option(

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..formats.further import headings_for
+from ..formats.further import headings_for, unmeaned_faces
 from ..network.arrays import Flags
 from ..network.errors import listing
 from ..network.language import tr
@@ -36,12 +36,7 @@ def unapplied(network: Network) -> list[str]:
         "Apply them first, with “Reduce observations” (the command reduce).",
         names=listing(names),
     )
-    faces = tr(
-        "The two faces are adjusted as separate readings, so collimation and index errors look "
-        "like blunders. Take their means first, with “Reduce observations”."
-    )
-    second = any((rows.extra[h][rows.enabled] == 2).any() for h in headings_for(rows.extra, "face"))
-    return [corrections] * bool(names) + [faces] * second + unapplied_weather(rows)
+    return [corrections] * bool(names) + unmeaned_faces(rows) + unapplied_weather(rows)
 
 
 def unapplied_weather(

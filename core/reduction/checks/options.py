@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...network.options import Options, option
-from ..options import SigmaOptions
+from ..options import GeoidOptions, SigmaOptions
 
 _TOLERANCE = (0, 1e6)
 
@@ -64,21 +64,8 @@ class _Tolerances(Options):
         unit="ppm",
         limits=_TOLERANCE,
     )
-    geoid: str = option(
-        "",
-        "Geoid grid",
-        "A GTX or GeoTIFF file of undulations, for stations that have none in a column.",
-        section="Geoid",
-    )
-    heights: str = option(
-        "orthometric",
-        "Station heights are",
-        "Needed only with a geoid grid or an undulation column.",
-        choices={"orthometric": "Orthometric", "ellipsoidal": "Ellipsoidal"},
-        section="Geoid",
-    )
 
 
 @dataclass(frozen=True)
-class CheckOptions(SigmaOptions, _Tolerances):
-    """The tolerances, and then the sigmas that rounds and repeats are held against."""
+class CheckOptions(SigmaOptions, GeoidOptions, _Tolerances):
+    """The tolerances, the geoid, and then the sigmas that rounds and repeats are held against."""
